@@ -1,0 +1,63 @@
+"""`contraction_sequence`: the one door to all builders."""
+
+from typing import Any
+
+from tww_neo4j.contraction.compress import compressing_sequence
+from tww_neo4j.contraction.narrow import narrow_sequence
+from tww_neo4j.contraction.sequence import OBJECTIVES, ContractionSequence, given_sequence
+from tww_neo4j.errors import InputError
+from tww_neo4j.graph.graph import Graph, as_graph
+from tww_neo4j.runtime.clock import Clock, timed
+from tww_neo4j.runtime.limits import one_of
+
+
+def contraction_sequence(
+    graph: Any,
+    *,
+    objective: str = "width",
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    start: Any = None,
+    sequence: Any = None,
+) -> ContractionSequence:
+    """Find a good contraction sequence.
+
+    Args:
+        objective: what to keep small. `width` is the highest red degree, which bounds the paper's
+            colouring and its programs with k. `bicliques` serves storage and distances. `components`,
+            the largest red component, serves the exact programs.
+        method: `auto` searches, and tries for a proof on small pieces. `exact` (width only) keeps trying
+            until the time is up. `greedy` is the first pass alone.
+        time_limit: seconds, 10 by default. The first pass always finishes, and depends only on `seed`.
+        start: an earlier sequence, which is kept unless the new one is strictly better. It defaults to
+            `sequence`, and that to the one the graph carries.
+
+    >>> import networkx as nx
+    >>> contraction_sequence(nx.petersen_graph(), method="exact")
+    ContractionSequence(9 steps, width=4, optimal)
+    """
+    graph = as_graph(graph)
+    one_of("objective", objective, OBJECTIVES)
+    one_of("method", method, ("auto", "exact", "greedy"))
+    if method == "exact" and objective != "width":
+        raise InputError(f"method='exact' minimises the width only, not {objective!r}.")
+    earlier = given_sequence(graph, sequence if start is None else start)
+
+    def search(clock: Clock) -> ContractionSequence:
+        found = build(graph, objective, seed, clock.within(0) if method == "greedy" else clock, method)
+        if earlier is None:
+            return found
+        kept = ContractionSequence(graph, earlier._pairs, objective, earlier.method, found.bound)
+        return kept if kept.value <= found.value else found
+
+    return timed("contraction sequence", time_limit, search)
+
+
+def build(graph: Graph, objective: str, seed: int, clock: Clock, method: str = "auto") -> ContractionSequence:
+    if objective == "bicliques":
+        method = "greedy" if clock.expired else "annealing"
+        pairs, bound = compressing_sequence(graph._csr, seed, clock), min(1, graph.edge_count)
+    else:
+        pairs, bound, method = narrow_sequence(graph._csr, objective, method == "exact", seed, clock)
+    return ContractionSequence(graph, pairs, objective, method, bound)

@@ -1,0 +1,77 @@
+"""Mending a sequence after its graph has changed."""
+
+from typing import Any
+
+import numpy as np
+
+from tww_neo4j.contraction.build import build
+from tww_neo4j.contraction.compress import mend_compression
+from tww_neo4j.contraction.narrow import greedy_pass
+from tww_neo4j.contraction.sequence import ContractionSequence
+from tww_neo4j.contraction.tree import completed, restrict
+from tww_neo4j.contraction.twins import neighborhood_hashes
+from tww_neo4j.errors import InputError
+from tww_neo4j.graph import csr
+from tww_neo4j.graph.graph import Graph, as_graph
+from tww_neo4j.runtime.clock import Clock, timed
+from tww_neo4j.runtime.jit import Array
+
+
+def repair_sequence(
+    sequence: ContractionSequence, graph: Any, *, rebuild_above: float | None = None
+) -> ContractionSequence:
+    """Fit a sequence to a changed graph, keeping the merges that are still good.
+
+    Nodes that are gone are left out, and new ones are merged in. If the mended sequence's `value` is more
+    than `rebuild_above` times the old one, a first pass from scratch replaces it when that is better.
+    """
+    graph = as_graph(graph)
+    vertex_of_leaf = graph._find(sequence.graph.nodes)
+    ends = vertex_of_leaf[sequence.graph._csr.edges()]
+    ends = ends[(ends >= 0).all(axis=1)]
+    before = csr.from_pairs(len(graph), ends[:, 0], ends[:, 1])
+    changed = neighborhood_hashes(before)[1] != neighborhood_hashes(graph._csr)[1]
+    merges = sequence._tree.merges
+    return mend(graph, merges, vertex_of_leaf, sequence.objective, sequence.value, rebuild_above, changed)
+
+
+def mend(
+    graph: Graph,
+    merges: Array,
+    vertex_of_leaf: Array,
+    objective: str,
+    then: int | None,
+    rebuild_above: float | None,
+    changed: Array | None = None,
+) -> ContractionSequence:
+    """`then` is what the tree was worth when it was made; `changed` marks vertices with other neighbours."""
+    if rebuild_above is not None and not rebuild_above >= 1:
+        raise InputError(f"rebuild_above is a ratio of 1 or more, not {rebuild_above!r}.")
+    kept = restrict(merges, csr.int32(vertex_of_leaf))[0]
+    fitted = ContractionSequence(graph, completed(len(graph), kept), objective, "stored")
+    if len(kept) >= len(graph) - 1 and (then is None or fitted.value <= then):
+        return fitted
+
+    def search(clock: Clock) -> ContractionSequence:
+        if objective == "bicliques":
+            focus = np.flatnonzero([] if changed is None else changed)
+            pairs = mend_compression(graph._csr, merges, vertex_of_leaf, focus, clock.abort)
+        else:
+            pairs = completed(len(graph), _mend_narrow(fitted, kept, then, clock))
+        mended = ContractionSequence(graph, pairs, objective, "repaired")
+        candidates = [fitted, mended]
+        if rebuild_above and then is not None and min(mended.value, fitted.value) > rebuild_above * then:
+            candidates.append(build(graph, objective, 0, clock))
+            candidates[-1].method = "rebuilt"
+        return min(candidates, key=lambda sequence: sequence.value)
+
+    return timed("repair", 0, search)
+
+
+def _mend_narrow(fitted: ContractionSequence, kept: Array, then: int | None, clock: Clock) -> Array:
+    """Follow the old merges, put off those that are now too dear, and finish greedily."""
+    graph, allowed = fitted.graph._csr, fitted.value if then is None else then
+    if fitted.objective == "width":
+        return greedy_pass(graph, "width", 0, clock.abort, kept, target=allowed)[0]
+    good = np.argmax(np.append(fitted._created[1][: len(kept)] > allowed, True))
+    return greedy_pass(graph, "components", 0, clock.abort, kept[:good])[0]

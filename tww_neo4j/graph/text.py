@@ -1,0 +1,103 @@
+"""The one place where a file's bytes become text: archives, encodings and line endings."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from tww_neo4j.errors import InputError, LimitError
+from tww_neo4j.runtime.limits import size_limit
+
+_ARCHIVES: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BYTES_PER_ITEM = 20  # how far an archive may unpack, for each node or edge of the size limit
+_LEAST_ALLOWANCE = 1 << 16
+_CHUNK = 1 << 24
+
+
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
+    """The file's content, unpacked if its first bytes say that it is an archive."""
+    try:
+        with path.open("rb") as file:
+            head = file.peek(8)
+            if head.startswith(b"PK\x03\x04"):
+                raise InputError(f"{path} is a zip archive or a workbook. Unpack it, or save it as CSV.")
+            unpack = next((opener for magic, opener in _ARCHIVES.items() if head.startswith(magic)), None)
+            return file.read() if unpack is None else _unpacked(path, unpack(file), limit)
+    except EOFError as error:
+        raise InputError(f"{path} is cut short: it ends before its archive does.") from error
+    except (OSError, lzma.LZMAError, zlib.error) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from error
+
+
+def _unpacked(path: Path, archive: Any, limit: int | None) -> bytes:
+    allowed = max(_LEAST_ALLOWANCE, _BYTES_PER_ITEM * size_limit(limit))
+    content = bytearray()
+    while chunk := archive.read(min(_CHUNK, allowed + 1)):
+        content += chunk
+        if len(content) > allowed:
+            raise LimitError(
+                f"{path} unpacks to more than {allowed:,} bytes, past the size limit of "
+                f"{size_limit(limit):,} nodes and edges. Raise it with size_limit or TWW_SIZE_LIMIT."
+            )
+    return bytes(content)
+
+
+def decode(path: Path, content: bytes, encoding: str | None = None) -> str:
+    """Text whose lines end in a line feed."""
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    chosen = marked or encoding or _unmarked_utf16(content) or "utf-8"
+    try:
+        text = content.decode(chosen)
+    except LookupError as error:
+        raise InputError(f"Unknown encoding {encoding!r}.") from error
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        if marked or encoding or chosen != "utf-8":
+            raise InputError(f"{path}, line {line}: not {chosen} text. Name the right `encoding`.") from error
+        warnings.warn(
+            f"{path}, line {line}: not Unicode, so read as Windows-1252. Name another with `encoding`.",
+            stacklevel=2,
+        )
+        return decode(path, content, "cp1252")
+    # Files that were joined carry a mark at each seam, and old DOS tools end theirs with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}, line {line}: this is not text. If it is, name its `encoding`.")
+    return text
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    head = content[:200]
+    if 4 * head.count(0) <= len(head):
+        return None
+    return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+
+
+def read_text(path: Path) -> str:
+    return decode(path, read_bytes(path))
+
+
+def numbered_lines(text: str, comments: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank and do not begin with one of the characters `comments`."""
+    number = begin = 0
+    while begin < len(text):
+        end = text.find("\n", begin)
+        end = len(text) if end < 0 else end
+        line = text[begin:end].strip()
+        number, begin = number + 1, end + 1
+        if line and line[0] not in comments:
+            yield number, line

@@ -1,0 +1,1 @@
+"""What all kernels share: compilation, bitsets, a heap, random numbers, clocks and threads."""

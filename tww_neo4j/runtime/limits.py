@@ -1,0 +1,37 @@
+"""The size limit that guards pulls, files and derived graphs, and checks of numeric arguments."""
+
+import os
+from collections.abc import Collection
+from numbers import Integral
+from typing import Any
+
+from tww_neo4j.errors import InputError, LimitError, unknown
+
+DEFAULT_SIZE_LIMIT = 50_000_000  # nodes plus relationships
+
+
+def size_limit(given: int | None = None) -> int:
+    if given is not None:
+        return whole_number("size_limit", given)
+    text = os.environ.get("TWW_SIZE_LIMIT", str(DEFAULT_SIZE_LIMIT))
+    return whole_number("TWW_SIZE_LIMIT", int(text) if text.isdigit() else text)
+
+
+def check_size(what: str, size: int, limit: int | None = None) -> None:
+    if size > size_limit(limit):
+        raise LimitError(
+            f"{what} comes to {size:,} nodes and relationships, past the size limit of "
+            f"{size_limit(limit):,}. Make it smaller, or raise the limit (size_limit or TWW_SIZE_LIMIT)."
+        )
+
+
+def whole_number(name: str, value: Any, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    return int(value)
+
+
+def one_of(name: str, value: str, choices: Collection[str]) -> str:
+    if value not in choices:
+        raise unknown(name, value, choices)
+    return value

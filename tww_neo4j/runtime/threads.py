@@ -1,0 +1,41 @@
+"""Kernels release the GIL, so plain threads use every core."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+from typing import TypeVar
+
+Answer = TypeVar("Answer")
+
+
+def cores() -> int:
+    """The threads that a search may use: `TWW_THREADS`, or else the cores that this process may run on."""
+    wanted = os.environ.get("TWW_THREADS", "")
+    if wanted.isdigit():
+        return max(1, int(wanted))
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_background(task: Callable[[], Answer]) -> Future[Answer]:
+    outcome: Future[Answer] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(task())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name="tww").start()
+    return outcome
+
+
+def on_every_core(task: Callable[[int], Answer], most: int | None = None) -> list[Answer]:
+    """Call `task(lane)` once per core, at the same time."""
+    others = [in_background(partial(task, lane)) for lane in range(1, min(cores(), most or cores()))]
+    try:
+        first = task(0)
+    finally:
+        wait(others)
+    return [first, *(other.result() for other in others)]
