@@ -8,7 +8,7 @@ import numpy as np
 
 from tww_neo4j.contraction.build import contraction_sequence
 from tww_neo4j.contraction.sequence import ContractionSequence, given_sequence
-from tww_neo4j.contraction.tree import no_pairs
+from tww_neo4j.contraction.tree import ending_at_zero, no_pairs
 from tww_neo4j.errors import InputError
 from tww_neo4j.graph import csr
 from tww_neo4j.graph.graph import Graph, as_graph
@@ -49,13 +49,13 @@ def substitute(outer: Any, inner: Mapping[Any, Any]) -> Graph:
     owner = np.repeat(np.arange(len(outer)), size)
     edges = [np.column_stack(outer._csr.matrix()[owner][:, owner].nonzero())]
     edges += [part._csr.edges() + first[v] for v, part in parts.items()]
-    sequences = {id(part): _pairs(part) for part in {id(part): part for part in parts.values()}.values()}
+    sequences = {
+        id(part): ending_at_zero(_pairs(part))
+        for part in {id(part): part for part in parts.values()}.values()
+    }
     pairs = [sequences[id(part)] + first[v] for v, part in parts.items()]
-    # A sequence ends in whichever vertex survives last, and that one then stands for the whole part.
-    name = first[:-1].copy()
-    name[list(parts)] = [inside[-1, 0] if len(inside) else first[v] for v, inside in zip(parts, pairs)]
     tails, heads = np.concatenate(edges).T
-    return _carrying(ids, tails, heads, [*pairs, name[_pairs(outer)]])
+    return _carrying(ids, tails, heads, [*pairs, first[_pairs(outer)]])
 
 
 def lexicographic_power(graph: Any, exponent: int) -> Graph:

@@ -41,7 +41,7 @@ def cheapest_first_merge(graph: Csr, stop: Array) -> int:
 
 
 @kernel
-def _grow(graph: Csr, size: int, rng: Array) -> Array:
+def grown_sample(graph: Csr, size: int, rng: Array) -> Array:
     """A connected set that prefers vertices with many neighbours in it; a mask."""
     n = len(graph.indptr) - 1
     inside = np.zeros(n, np.bool_)
@@ -62,7 +62,7 @@ def _grow(graph: Csr, size: int, rng: Array) -> Array:
 
 
 @kernel
-def _shrink(graph: Csr, size: int, rng: Array) -> Array:
+def shrunk_sample(graph: Csr, size: int, rng: Array) -> Array:
     """What is left after dropping, time and again, one end of the cheapest merge; a mask."""
     n = len(graph.indptr) - 1
     inside = np.full(n, True)
@@ -118,7 +118,7 @@ class Prover:
                 return answer, pairs
         for sample in range(24):
             size = min(int(self.size), self.graph.n - 1, exact.MOST_VERTICES)
-            choose = _shrink if sample % 2 and self.graph.n <= 200 else _grow
+            choose = shrunk_sample if sample % 2 and self.graph.n <= 200 else grown_sample
             subgraph = induced(self.graph, np.flatnonzero(choose(self.graph, size, self.rng)))
             answer, _ = exact.decide(subgraph, width, self.budget // 4, stop)
             if answer == exact.NO:

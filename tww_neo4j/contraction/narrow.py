@@ -15,7 +15,7 @@ from tww_neo4j.contraction.classes import known_sequence
 from tww_neo4j.contraction.lower_bounds import Prover, cheapest_first_merge
 from tww_neo4j.contraction.modules import Piece, decompose
 from tww_neo4j.contraction.sweep import UNLIMITED, Style, sweep
-from tww_neo4j.contraction.tree import completed, no_pairs
+from tww_neo4j.contraction.tree import completed, ending_at_zero, no_pairs
 from tww_neo4j.graph.csr import Csr, complement, is_dense
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.jit import Array, working_time
@@ -106,7 +106,9 @@ class _Search:
         n, value, styles = self.graph.n, self.value, _STYLES[self.objective]
         self.attempts += 1
         touring = self.attempts < len(styles)
-        style = styles[self.attempts] if touring else _varied(rng.choice((self.style, rng.choice(styles))), rng)
+        style = (
+            styles[self.attempts] if touring else _varied(rng.choice((self.style, rng.choice(styles))), rng)
+        )
         prefix = self.beginning
         if touring or rng.random() < 0.2:
             prefix = no_pairs()
@@ -118,13 +120,17 @@ class _Search:
         effort = min(clock.remaining / (8 * cost), 1 + self.attempts / 4, 30.0)
         effort = max(1.0, effort) ** (0.5 + rng.random() / 2)
         style = style._replace(
-            share=0.3 / effort**0.6, reach=int(_reach(self.graph) * effort**0.6), shortlist=int(5 * effort**0.3)
+            share=0.3 / effort**0.6,
+            reach=int(_reach(self.graph) * effort**0.6),
+            shortlist=int(5 * effort**0.3),
         )
         target = UNLIMITED
         if self.objective == "width":
             target = value - 1 - (int(value * 0.25 * rng.random() ** 2) if not len(prefix) else 0)
         seed = generator(rng.getrandbits(63))
-        pairs, scores = sweep(self.graph, prefix, style, target, value, np.zeros(n), math.inf, seed, clock.flag)
+        pairs, scores = sweep(
+            self.graph, prefix, style, target, value, np.zeros(n), math.inf, seed, clock.flag
+        )
         if self.offer(pairs, scores, style, "greedy"):
             clock.improved(f"{self.objective} {self.value}")
 
@@ -153,7 +159,10 @@ def narrow_sequence(
     bound = int(bool(searches)) + (objective == "components" and graph.n > 0)
     if searches and not clock.expired:
         bound = _improve(searches, bound, prove, seed, clock)
-    pairs = [step.vertices[step.pairs] if isinstance(step, _Search) else step.pairs for step in steps]
+    pairs = [
+        step.vertices[ending_at_zero(step.pairs)] if isinstance(step, _Search) else step.pairs
+        for step in steps
+    ]
     method = max(searches, key=lambda search: search.value).method if searches else "twins"
     return completed(graph.n, *pairs), bound, method
 

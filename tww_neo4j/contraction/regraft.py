@@ -213,7 +213,10 @@ def _site(f: _Forest, graph: Csr, part: int, near: int, rng: Array) -> int:
         if size == 0:
             return -1
         # A neighbour of low degree says more about likeness than a hub does.
-        via, other = (f.pool[f.common[part, 0] + below(rng, size)], f.pool[f.common[part, 0] + below(rng, size)])
+        via, other = (
+            f.pool[f.common[part, 0] + below(rng, size)],
+            f.pool[f.common[part, 0] + below(rng, size)],
+        )
         via = other if 1 < degree(graph, other) < degree(graph, via) else via
         site = graph.indices[graph.indptr[via] + below(rng, degree(graph, via))]
         while f.parent[site] != top and below(rng, 2):

@@ -109,3 +109,14 @@ def leaders(n: int, pairs: Array) -> Array:
     for i in range(len(pairs) - 1, -1, -1):
         leader[pairs[i, 1]] = leader[pairs[i, 0]]
     return leader
+
+
+@kernel
+def ending_at_zero(pairs: Array) -> Array:
+    """The same full sequence, with vertex 0 as the survivor of each merge that it is in."""
+    name, renamed = np.arange(len(pairs) + 1), np.empty_like(pairs)
+    for i in range(len(pairs)):
+        a, b = name[pairs[i, 0]], name[pairs[i, 1]]
+        renamed[i, 0], renamed[i, 1] = (b, a) if b == 0 else (a, b)
+        name[pairs[i, 0]] = renamed[i, 0]
+    return renamed

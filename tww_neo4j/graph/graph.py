@@ -10,7 +10,7 @@ import pandas as pd
 from tww_neo4j.errors import InputError, some, unknown
 from tww_neo4j.graph import csr
 from tww_neo4j.graph.csr import Csr
-from tww_neo4j.graph.ids import id_index, number_edges, objects
+from tww_neo4j.graph.ids import find_ids, id_index, number_edges, objects
 from tww_neo4j.runtime.jit import Array
 
 Weight = str | Mapping[Any, float] | pd.Series
@@ -31,6 +31,7 @@ class Graph:
         self.nodes = nodes
         self.properties: dict[str, Array] = {}
         self.summary: dict[str, Any] = {}
+        self._is_set: Array | None = None  # in a two-sided graph of sets and their elements
         # Set by later layers, whose types this one may not import.
         self.sequence: Any = None
         self._origin: Any = None
@@ -130,11 +131,7 @@ class Graph:
 
     def _find(self, ids: Iterable[Any]) -> Array:
         """The vertex of each id, or -1."""
-        wanted = objects(ids)
-        try:
-            return csr.int32(self.nodes.get_indexer(pd.Index(wanted, dtype=object, tupleize_cols=False)))
-        except TypeError as error:
-            raise InputError(f"These cannot be node ids: {some(wanted)}.") from error
+        return find_ids(self.nodes, objects(ids))
 
     def _locate(self, ids: Iterable[Any], role: str = "node") -> Array:
         wanted = objects(ids)
@@ -152,8 +149,8 @@ class Graph:
             raise InputError(f"{error} From Neo4j, pull it with node_properties=[{name!r}].")
         return self.properties[name]
 
-    def _weights(self, weight: Weight | None) -> Array:
-        """float64[n], all finite; ones if there is no weight."""
+    def _weights(self, weight: Weight | None, needed: Array | None = None) -> Array:
+        """float64[n], all finite; ones if there is no weight, or where a mask says that none is needed."""
         if weight is None:
             return np.ones(len(self))
         if isinstance(weight, str):
@@ -164,11 +161,12 @@ class Graph:
         else:
             raise InputError(f"weight must be a property's name or a mapping, not {weight!r}.")
         numbers = np.array([x if isinstance(x, Real) and not isinstance(x, bool) else np.nan for x in values])
-        for v in np.flatnonzero(~np.isfinite(numbers.astype(float)))[:1]:
+        numbers = np.where(True if needed is None else needed, numbers.astype(np.float64), 1.0)
+        for v in np.flatnonzero(~np.isfinite(numbers))[:1]:
             problem = "is missing" if values[v] is None else f"is {values[v]!r}, not a finite number"
             name = f" {weight!r}" if isinstance(weight, str) else ""
             raise InputError(f"The weight{name} of node {self._ids(np.array([v]))[0]!r} {problem}.")
-        return numbers.astype(np.float64)
+        return numbers
 
 
 def as_graph(source: Any) -> Graph:

@@ -17,12 +17,26 @@ def objects(values: Iterable[Any]) -> Array:
     return np.fromiter(values, dtype=object)
 
 
+def _as_index(values: Array) -> pd.Index:
+    if set(map(type, values)) == {int} and min(values) >= -(2**63) and max(values) < 2**63:
+        return pd.Index(values.astype(np.int64))
+    return pd.Index(values, dtype=object, tupleize_cols=False)
+
+
+def find_ids(index: pd.Index, wanted: Array) -> Array:
+    """int32: the place of each wanted id in the index, or -1."""
+    try:
+        if len(wanted) > 8:
+            return index.get_indexer(_as_index(wanted)).astype(np.int32)
+        # Building an index for a few ids would cost more than a whole search.
+        return np.array([index.get_loc(node) if node in index else -1 for node in wanted], np.int32)
+    except TypeError as error:
+        raise InputError(f"These cannot be node ids: {some(wanted)}.") from error
+
+
 def id_index(ids: Iterable[Any], what: str = "node id") -> pd.Index:
     """An index of distinct ids."""
-    values = objects(ids)
-    index = pd.Index(values, dtype=object, tupleize_cols=False)
-    if set(map(type, values)) == {int} and min(values) >= -(2**63) and max(values) < 2**63:
-        index = index.astype(np.int64)
+    index = _as_index(objects(ids))
     try:
         repeated = index[index.duplicated()]
     except TypeError as error:

@@ -70,12 +70,12 @@ class Clock:
                 child.stop()
 
     def expect_progress(self, nodes: int) -> None:
-        """End the whole search early once it stops improving: the smaller the problem, the sooner."""
-        self._root._patience = self._root.seconds * min(0.6, max(0.03, (nodes / 450) ** 2))
-        self.improved(self._root.note)
+        """End early once the search stops improving: the smaller the problem, the sooner."""
+        self._patience = self._root.seconds * min(0.6, max(0.03, (nodes / 450) ** 2))
+        self._improved = self.elapsed
 
     def improved(self, note: str) -> None:
-        self._root.note, self._root._improved = note, self._root.elapsed
+        self._root.note, self._improved = note, self.elapsed
 
     def _tick(self) -> None:
         with self._lock:

@@ -4,15 +4,19 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextvars import ContextVar, copy_context
 from functools import partial
 from typing import TypeVar
 
 Answer = TypeVar("Answer")
 
+# Set inside a task that is itself one of many running side by side.
+thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
+
 
 def cores() -> int:
     """The threads that a search may use: `TWW_THREADS`, or else the cores that this process may run on."""
-    wanted = os.environ.get("TWW_THREADS", "")
+    wanted = str(thread_limit.get() or os.environ.get("TWW_THREADS", ""))
     if wanted.isdigit():
         return max(1, int(wanted))
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -27,13 +31,13 @@ def in_background(task: Callable[[], Answer]) -> Future[Answer]:
         except BaseException as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=run, name="tww").start()
+    threading.Thread(target=copy_context().run, args=(run,), name="tww").start()
     return outcome
 
 
-def on_every_core(task: Callable[[int], Answer], most: int | None = None) -> list[Answer]:
+def on_every_core(task: Callable[[int], Answer]) -> list[Answer]:
     """Call `task(lane)` once per core, at the same time."""
-    others = [in_background(partial(task, lane)) for lane in range(1, min(cores(), most or cores()))]
+    others = [in_background(partial(task, lane)) for lane in range(1, cores())]
     try:
         first = task(0)
     finally:

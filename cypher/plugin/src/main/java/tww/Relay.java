@@ -1,0 +1,133 @@
+package tww;
+
+import java.lang.reflect.Method;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+import org.neo4j.graphdb.GraphDatabaseService;
+import org.neo4j.graphdb.Transaction;
+import org.neo4j.procedure.Context;
+import org.neo4j.procedure.TerminationGuard;
+
+/** Files a job, waits for a worker to finish it, and hands back its rows. */
+public abstract class Relay {
+    /** Must equal PROTOCOL in shared.py. */
+    static final long PROTOCOL = 1;
+
+    static final String VERSION = Objects.toString(Relay.class.getPackage().getImplementationVersion(), "unknown");
+    private static final Set<String> FINISHED = Set.of("succeeded", "failed", "cancelled");
+    private static final double SECONDS_BEYOND_TIME_LIMIT = 3600;
+    private static final long SECOND = 1_000_000_000L;
+
+    @Context
+    public GraphDatabaseService db;
+
+    @Context
+    public Transaction tx;
+
+    @Context
+    public TerminationGuard guard;
+
+    <T> Stream<T> relay(String procedure, Map<String, Object> configuration, Class<T> type) {
+        return Rows.as(type, relay(procedure, configuration));
+    }
+
+    Stream<Map<String, Object>> relay(String procedure, Map<String, Object> configuration) {
+        Map<String, Object> settings = Settings.asProperties(configuration);
+        refuseUncommittedChanges();
+        requireWorker();
+        Object jobId = Queries.commit(db, "job.submit", "procedure", procedure, "settings", settings).get(0).get("jobId");
+        Doorbell.ring();
+        double seconds = SECONDS_BEYOND_TIME_LIMIT + (settings.get("timeLimit") instanceof Number n ? n.doubleValue() : 0);
+        Map<String, Object> job;
+        try {
+            job = await(jobId, seconds);
+            if (!isFinished(job)) {
+                throw new TwwException("The job did not finish within an hour of its time limit. Use tww.job.submit.");
+            }
+        } catch (RuntimeException stopped) {
+            String reason = "The job was cancelled because its waiting CALL ended: " + stopped.getMessage();
+            Queries.commit(db, "job.cancel", "jobId", jobId, "reason", reason);
+            throw stopped;
+        }
+        // Nobody else knows this job, so a long stream need not stay for the retention time.
+        return Rows.of(db, tx, job).onClose(() -> {
+            for (int chunk = 0; Rows.chunks(job) > 1 && chunk < Rows.chunks(job); chunk++) {
+                Queries.commit(db, "job.forgetRows", "run", job.get("run"), "chunk", chunk);
+            }
+        });
+    }
+
+    /** The job once it has finished, or as it is after that many seconds. */
+    Map<String, Object> await(Object jobId, double seconds) {
+        long began = System.nanoTime();
+        long lastSawWorker = began;
+        while (true) {
+            Map<String, Object> job = job(Queries.commit(db, "job.one", "jobId", jobId), jobId);
+            long now = System.nanoTime();
+            if (isFinished(job) || now - began >= seconds * SECOND) {
+                return job;
+            }
+            guard.check();
+            if (now - lastSawWorker > SECOND) {
+                requireWorker();
+                lastSawWorker = now;
+            }
+            LockSupport.parkNanos(Math.min(SECOND / 20, SECOND / 500 + (now - began) / 20));
+        }
+    }
+
+    @SuppressWarnings("unchecked")
+    static Map<String, Object> job(List<Map<String, Object>> found, Object jobId) {
+        if (found.isEmpty()) {
+            throw new TwwException(
+                    "Unknown job '" + jobId + "'. Finished jobs are removed after the workers' retention time.");
+        }
+        return (Map<String, Object>) found.get(0).get("job");
+    }
+
+    static boolean isFinished(Map<String, Object> job) {
+        return FINISHED.contains(String.valueOf(job.get("status")));
+    }
+
+    void requireWorker() {
+        List<Map<String, Object>> workers = Queries.commit(db, "worker.alive");
+        if (workers.isEmpty()) {
+            throw new TwwException("No tww worker is alive. Start one with `tww worker`, or use tww.job.submit to"
+                    + " leave the job for later.");
+        }
+        for (Map<String, Object> worker : workers) {
+            if (!Objects.equals(worker.get("protocol"), PROTOCOL)) {
+                throw new TwwException("The plugin (version " + VERSION + ") and the worker " + worker.get("name")
+                        + " (version " + worker.get("version") + ") do not fit. Upgrade the older one; `tww plugin"
+                        + " install` builds the plugin that fits a worker.");
+            }
+        }
+    }
+
+    /** The worker would not see such changes, and would wait for their locks while the caller waits for it. */
+    void refuseUncommittedChanges() {
+        if (hasChanges()) {
+            throw new TwwException("This transaction has uncommitted changes, which a worker cannot see. Commit"
+                    + " them first, or use tww.job.submit, whose job runs once this transaction commits.");
+        }
+    }
+
+    /** This is internal API. Should it go away, the limit on the wait is what remains. */
+    private boolean hasChanges() {
+        try {
+            return (Boolean) invoke(invoke(tx, "kernelTransaction"), "hasTxStateWithChanges");
+        } catch (ReflectiveOperationException missing) {
+            return false;
+        }
+    }
+
+    private static Object invoke(Object target, String name) throws ReflectiveOperationException {
+        Method method = target.getClass().getMethod(name);
+        method.trySetAccessible();
+        return method.invoke(target);
+    }
+}

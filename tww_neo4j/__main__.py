@@ -1,0 +1,4 @@
+from tww_neo4j.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+"""Writes and deletes in batches that shrink when the server runs out of memory."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from tww_neo4j.database.connection import Connection, ServerMemoryError, Transaction
+
+NODE_BATCH = 20_000
+RELATIONSHIP_BATCH = 5_000
+
+Guard = Callable[[Transaction], None] | None
+
+
+class Change(NamedTuple):
+    """A query over parallel lists. `query` follows an UNWIND of `i`, and returns one row of one value."""
+
+    query: str
+    lists: dict[str, Sequence[Any]]
+    batch: int = NODE_BATCH
+    constants: dict[str, Any] | None = None
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.lists.values())))
+
+    def apply(self, tx: Transaction, begin: int, end: int) -> Any:
+        lists = {name: list(values[begin:end]) for name, values in self.lists.items()}
+        last = min(end, self.size) - begin - 1
+        return tx.one(
+            f"UNWIND range(0, $last) AS i {self.query}", last=last, **lists, **(self.constants or {})
+        )[0]
+
+
+def in_batches(db: Connection, change: Change, guard: Guard = None) -> list[Any]:
+    """What each batch returned. `guard` runs last in each transaction, and may refuse it."""
+    answers, done, batch = [], 0, change.batch
+
+    def work(tx: Transaction) -> Any:
+        answer = change.apply(tx, done, done + batch)
+        if guard:
+            guard(tx)
+        return answer
+
+    while done < change.size:
+        try:
+            answers.append(db.write(work))
+            done += batch
+        except ServerMemoryError:
+            batch = halved(min(batch, change.size - done))
+    return answers
+
+
+def halved(batch: int) -> int:
+    """Call this while handling a `ServerMemoryError`, which it raises again if nothing is left to halve."""
+    if batch <= 1:
+        raise
+    return batch // 2
+
+
+def until_gone(
+    db: Connection, match: str, removal: str, batch: int = RELATIONSHIP_BATCH, **parameters: Any
+) -> int:
+    """Apply `removal` to each `x` that `match` finds, which must then no longer match. Returns how many."""
+    total = 0
+    while True:
+        try:
+            query = f"{match} WITH x LIMIT $batch {removal} RETURN count(*) AS removed"
+            removed = db.change(query, batch=batch, **parameters)[0]["removed"]
+        except ServerMemoryError:
+            batch = halved(batch)
+            continue
+        total += removed
+        if removed < batch:
+            return total

@@ -1,0 +1,133 @@
+"""Reading many nodes and relationships quickly: few records, each one long list.
+
+A *handle* is a node's integer id, which is good for one transaction only; or its element id, on a server
+that no longer has `id()`. No query makes the server hold more than `batch` values in a list.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from tww_neo4j.database.connection import Connection, RefusedError, ServerMemoryError, Transaction
+from tww_neo4j.runtime.jit import Array
+
+Answer = TypeVar("Answer")
+
+BATCH = 500_000
+_ID_BITS = 48  # The rest of a packed integer is a position in the batch.
+_MOST_TAILS = 1 << (63 - _ID_BITS)
+
+
+class Reader:
+    def __init__(self, tx: Transaction, batch: int, integer_ids: bool) -> None:
+        self.tx, self.batch, self.integer_ids = tx, batch, integer_ids
+        self.handle = "id" if integer_ids else "elementId"
+
+    def array(self, handles: Sequence[Any]) -> Array:
+        return np.array(handles, np.int64 if self.integer_ids else object)
+
+    def nodes(self, pattern: str, where: str = "true", /, **parameters: Any) -> Array:
+        """The handles of all `n` that match, ascending."""
+        query = f"MATCH {pattern} WHERE ({where}) "
+        size = self.batch if self.integer_ids else max(1, self.batch // 8)
+        tail = "LIMIT $batch RETURN collect(handle)"
+        found = self.tx.one(f"{query} WITH {self.handle}(n) AS handle {tail}", batch=size, **parameters)[0]
+        if len(found) < size:
+            return np.sort(self.array(found))
+        paged = (
+            f"{query} AND {self.handle}(n) > $after WITH {self.handle}(n) AS handle ORDER BY handle {tail}"
+        )
+        pages, after = [], -1 if self.integer_ids else ""
+        while len(found) == size:
+            found = self.tx.one(paged, batch=size, after=after, **parameters)[0]
+            pages.append(self.array(found))
+            after = found[-1] if found else after
+        return np.concatenate(pages)
+
+    def columns(
+        self, handles: Array, expressions: Sequence[str], where: str = "true", /, **parameters: Any
+    ) -> tuple[Array, list[list[Any]]]:
+        """The handles that are still there and pass `where`, and each expression's values on those `n`."""
+        # A list comprehension keeps nulls, where collect() would drop them and shift the rest.
+        lists = ", ".join(
+            f"[n IN nodes | {each}] AS c{at}" for at, each in enumerate([f"{self.handle}(n)", *expressions])
+        )
+        query = f"UNWIND $handles AS handle MATCH (n) WHERE {self.handle}(n) = handle AND ({where}) WITH collect(n) AS nodes RETURN {lists}"
+        found: list[list[Any]] = [[] for _ in range(len(expressions) + 1)]
+        size = max(1, self.batch // 8)
+        for begin in range(0, len(handles), size):
+            parts = self.tx.one(query, handles=handles[begin : begin + size].tolist(), **parameters)
+            for column, part in zip(found, parts):
+                column += part
+        return self.array(found[0]), found[1:]
+
+    def expand(
+        self, handles: Array, step: str, on_batch: Callable[[Array, Array], None], /, **parameters: Any
+    ) -> None:
+        """Follow `step`, a pattern from `(a)` to `(b)`. Reports positions in `handles`, and handles of b."""
+        begin = f"UNWIND range(0, size($handles) - 1) AS i MATCH (a) WHERE {self.handle}(a) = $handles[i] WITH i, a MATCH {step}"
+        if self.integer_ids:
+            query = f"{begin} WITH i * {1 << _ID_BITS} + id(b) AS packed LIMIT $batch RETURN collect(packed)"
+        else:
+            query = f"{begin} WITH i, b LIMIT $batch RETURN collect(i), collect(elementId(b))"
+        done, size = 0, min(4096, max(1, self.batch // 16))
+        while done < len(handles):
+            tails = handles[done : done + size].tolist()
+            cap = self.batch if len(tails) > 1 else 2**31 - 1
+            lists = self.tx.one(query, handles=tails, batch=cap, **parameters)
+            if len(lists[0]) == cap:
+                size = max(1, len(tails) // 4)
+                continue
+            first = np.array(lists[0], np.int64)
+            if self.integer_ids:
+                on_batch((first >> _ID_BITS) + done, first & ((1 << _ID_BITS) - 1))
+            else:
+                on_batch(first + done, self.array(lists[1]))
+            done += len(tails)
+            size = int(
+                np.clip(
+                    0.5 * self.batch * len(tails) / (len(first) + len(tails)), 1, min(4 * size, _MOST_TAILS)
+                )
+            )
+
+    def expanded(self, handles: Array, step: str, /, **parameters: Any) -> tuple[Array, Array]:
+        batches = [(np.zeros(0, np.int64), self.array([]))]
+        self.expand(handles, step, lambda *batch: batches.append(batch), **parameters)
+        return np.concatenate([batch[0] for batch in batches]), np.concatenate(
+            [batch[1] for batch in batches]
+        )
+
+
+class Places:
+    """Looks handles up among distinct ones; -1 for a stranger."""
+
+    def __init__(self, handles: Array) -> None:
+        self._index = pd.Index(handles, dtype=handles.dtype)
+
+    def __call__(self, handles: Array) -> Array:
+        return self._index.get_indexer(pd.Index(handles, dtype=handles.dtype)).astype(np.int32)
+
+
+def reading(db: Connection, work: Callable[[Reader], Answer]) -> Answer:
+    """Run `work` in one read transaction, again with smaller batches if the server runs out of memory."""
+    if "integer_ids" not in db.learned:
+        try:
+            db.fetch("MATCH (n) RETURN id(n) LIMIT 0")
+            db.learned["integer_ids"] = True
+        except RefusedError as error:
+            if error.code != "SyntaxError":
+                raise
+            db.learned["integer_ids"] = False
+    while True:
+        batch = db.learned.get("read_batch", BATCH)
+        try:
+            return db.read(
+                lambda tx: work(Reader(tx, db.learned.get("read_batch", BATCH), db.learned["integer_ids"]))
+            )
+        except ServerMemoryError:
+            if batch < 100:
+                del db.learned["read_batch"]
+                raise
+            db.learned["read_batch"] = batch // 2

@@ -1,0 +1,99 @@
+"""Schedules: nodes that make a job at each tick."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+from tww_neo4j.database import jobs, names
+from tww_neo4j.database.connection import Connection, Transaction
+from tww_neo4j.database.cron import next_tick
+from tww_neo4j.database.schema import ensure_schema
+from tww_neo4j.database.shared import QUERIES
+from tww_neo4j.errors import ConflictError, InputError, unknown
+
+_BOOKKEEPING = {
+    "name", "cron", "timeZone", "paused", "nextRun", "plannedFor", "lastTick", "lastJobId", "lastStatus", "lastError",
+}  # fmt: skip
+# `plannedFor` is what `nextRun` or `error` was worked out from, so an edited schedule is planned anew.
+_PLAN = "toStringOrNull(s.cron) + ' ' + coalesce(toStringOrNull(s.timeZone), 'UTC')"
+_NEEDS_WORK = f"""
+    NOT coalesce(s.paused = true, false) AND (
+        coalesce(s.plannedFor <> coalesce({_PLAN}, ''), true)
+        OR (s.error IS NULL AND s.nextRun IS NULL)
+        OR (s.nextRun <= datetime() AND NOT EXISTS {{
+            MATCH (j:TwwJob {{jobId: s.lastJobId}}) WHERE coalesce(j.status, 'queued') IN ['queued', 'running'] }}))"""
+
+
+def _now(tx: Transaction) -> datetime:
+    """The database's clock, which all workers share."""
+    return datetime.fromtimestamp(tx.one("RETURN datetime.realtime().epochMillis")[0] / 1000, UTC)
+
+
+def create(
+    db: Connection, name: str, cron: str, procedure: str, settings: Mapping[str, Any], time_zone: str
+) -> None:
+    def add(tx: Transaction) -> None:
+        due = next_tick(cron, time_zone, _now(tx))
+        tx.lock("schedules")
+        if tx.one("MATCH (s:TwwSchedule {name: $name}) RETURN true", name=name):
+            raise ConflictError(
+                f"A schedule named {name!r} exists already. Drop it first, or choose another name."
+            )
+        own = {"name": name, "cron": cron, "timeZone": time_zone, "procedure": procedure, "nextRun": due}
+        tx.one(
+            f"CREATE (s:TwwSchedule) SET s = $all SET s.plannedFor = {_PLAN}",
+            all=jobs.as_properties(settings) | own,
+        )
+
+    names.checked("schedule name", name)
+    ensure_schema(db)
+    db.write(add)
+
+
+def listed(db: Connection, name: str | None = None) -> list[dict[str, Any]]:
+    return db.fetch(QUERIES["schedule.list"], name=name)
+
+
+def alter(db: Connection, action: str, name: str) -> None:
+    """`action` is pause, resume or drop."""
+    if not listed(db, name):
+        raise unknown("schedule", name, (str(row["name"]) for row in listed(db)))
+    db.change(QUERIES[f"schedule.{action}"], name=name)
+
+
+def fire_due(db: Connection) -> list[str]:
+    """Plan new schedules and make a job for each that is due. Returns a line for each event."""
+    due = db.fetch(f"MATCH (s:TwwSchedule) WHERE {_NEEDS_WORK} RETURN elementId(s) AS id")
+    events = (db.write(partial(_fire, element_id=row["id"]), timeout=5) for row in due)
+    return [event for event in events if event]
+
+
+def _fire(tx: Transaction, element_id: str) -> str | None:
+    """Making the job and moving `nextRun` commit together, under the schedule's lock: a tick fires once."""
+    this = "MATCH (s:TwwSchedule) WHERE elementId(s) = $id"
+    query = f"{this} SET s.locked = true REMOVE s.locked WITH s WHERE {_NEEDS_WORK} RETURN properties(s), coalesce({_PLAN}, '')"
+    found = tx.one(query, id=element_id)
+    if not found:
+        return None
+    schedule, plan = found
+    name, tick = schedule.get("name"), schedule.get("nextRun")
+    update: dict[str, Any] = {"plannedFor": plan, "error": None}
+    try:
+        update["nextRun"] = next_tick(schedule.get("cron"), schedule.get("timeZone", "UTC"), now := _now(tx))
+    except InputError as error:
+        update |= {"nextRun": None, "error": str(error)}
+        event = f"schedule {name!r} is not valid: {error}"
+    else:
+        event = f"schedule {name!r} is next due at {update['nextRun']:%Y-%m-%d %H:%M} UTC"
+        is_due = hasattr(tick, "to_native") and getattr(tick, "tzinfo", None) and tick.to_native() <= now
+        if is_due and schedule.get("plannedFor", plan) == plan:
+            settings = {
+                key: value for key, value in jobs.settings_of(schedule).items() if key not in _BOOKKEEPING
+            }
+            settings |= {"schedule": name, "tick": tick}
+            job_id = tx.one(QUERIES["job.submit"], procedure=schedule.get("procedure"), settings=settings)[0]
+            update |= {"lastTick": tick, "lastJobId": job_id, "lastStatus": None, "lastError": None}
+            event = f"schedule {name!r} made job {job_id}"
+    tx.one(f"{this} SET s += $update", id=element_id, update=update)
+    return event

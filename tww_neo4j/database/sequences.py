@@ -1,0 +1,208 @@
+"""Storing and dropping sequences.
+
+A new generation is written under a `TwwDraft` that announces it, and published by one change to the
+`TwwSequence`. A draft marked `abandoned` stands for a generation that is only waiting to be deleted. So
+whatever a crash leaves behind has a draft, and `purge` finds it.
+"""
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from tww_neo4j.contraction.sequence import ContractionSequence
+from tww_neo4j.contraction.tree import restrict
+from tww_neo4j.database import names
+from tww_neo4j.database.batches import RELATIONSHIP_BATCH, Change, in_batches, until_gone
+from tww_neo4j.database.connection import Connection, Transaction
+from tww_neo4j.database.origin import Anchor, Origin
+from tww_neo4j.database.reader import Reader, reading
+from tww_neo4j.database.schema import ensure_schema
+from tww_neo4j.database.stored_tree import FORMAT_VERSION, Header, read_sides, read_tree
+from tww_neo4j.errors import ConflictError, InputError, unknown
+from tww_neo4j.graph.ids import objects
+from tww_neo4j.runtime.jit import Array
+
+_LOCK = "sequences"
+_RETIRE = """
+    MATCH (s:TwwSequence {name: $name})
+    CREATE (:TwwDraft {sequence: $name, generation: s.generation, abandoned: true})"""
+_ABANDON = "MATCH (d:TwwDraft {sequence: $name}) SET d.abandoned = true"
+
+
+def store_sequence(
+    db: Connection, sequence: ContractionSequence, sides: Array | None, name: str
+) -> dict[str, int]:
+    """Returns the counts for the summary. Storing what is there already writes nothing."""
+    origin, n = Origin.of(sequence.graph), len(sequence.graph)
+    header = db.read(lambda tx: Header.find(tx, names.checked("sequence name", name)))
+    properties = origin.definition.to_stored() | {
+        "name": name,
+        "formatVersion": FORMAT_VERSION,
+        "objective": sequence.objective,
+        "value": sequence.value,
+        "width": sequence.width,
+        "nodeCount": n,
+        "relationshipCount": sequence.graph.edge_count,
+    }
+    if sides is not None:
+        properties["bicliqueCount"] = len(sides)
+    same_header = header and all(header.properties.get(key) == value for key, value in properties.items())
+    if (
+        header
+        and same_header
+        and header.definition == origin.definition
+        and reading(db, lambda reader: _is_stored(reader, header, sequence, sides))
+    ):
+        return {"relationshipsWritten": 0, "nodesSkipped": 0}
+    draft = _Draft(db, name)
+    counts = draft.fill(origin, sequence._tree.merges, sides)
+    draft.publish(properties)
+    origin.anchor = Anchor(name, draft.generation, np.ones(n, bool))
+    purge(db, name)
+    return counts
+
+
+def _is_stored(reader: Reader, header: Header, sequence: ContractionSequence, sides: Array | None) -> bool:
+    try:
+        tree = read_tree(reader, header)
+    except InputError:
+        return False
+    vertices = Origin.of(sequence.graph).places(reader.columns(tree.leaves, ["elementId(n)"])[1][0])
+    if len(vertices) != len(sequence.graph) or len(vertices) != len(tree.leaves) or (vertices < 0).any():
+        return False
+    pairs, new_part = restrict(tree.merges, np.append(vertices, np.full(tree.lost, -1, np.int32)))
+    if not np.array_equal(pairs, sequence._pairs):
+        return False
+    return sides is None or np.array_equal(
+        _in_order(new_part[read_sides(reader, header, tree)]), _in_order(sides)
+    )
+
+
+def _in_order(sides: Array) -> Array:
+    return np.unique(np.sort(sides, axis=1), axis=0)
+
+
+class _Draft:
+    def __init__(self, db: Connection, name: str) -> None:
+        self.db, self.name = db, name
+        ensure_schema(db)
+        self.generation: int = db.write(self._announce)
+        self.identity = {"name": name, "generation": self.generation}
+
+    def _announce(self, tx: Transaction) -> int:
+        """The newest writer wins. Generations follow the clock, so none comes back after a drop."""
+        tx.lock(_LOCK)
+        tx.one(_ABANDON, name=self.name)
+        query = """
+            OPTIONAL MATCH (x:TwwSequence|TwwDraft) WHERE x.generation >= timestamp()
+            WITH coalesce(max(x.generation) + 1, timestamp()) AS generation
+            CREATE (:TwwDraft {sequence: $name, generation: generation, token: $token, touchedAt: datetime()})
+            RETURN generation"""
+        return tx.one(query, name=self.name, token=self.db.lease and self.db.lease.token)[0]
+
+    def _confirm(self, tx: Transaction) -> None:
+        query = """
+            MATCH (d:TwwDraft {sequence: $name, generation: $generation}) SET d.touchedAt = datetime()
+            WITH d WHERE d.abandoned IS NULL RETURN true"""
+        if not tx.one(query, **self.identity):
+            raise ConflictError(
+                f"Someone else stored or dropped the sequence {self.name!r} during this write."
+            )
+
+    def _run(self, query: str, lists: dict[str, Any]) -> list[Any]:
+        return in_batches(self.db, Change(query, lists, RELATIONSHIP_BATCH, self.identity), self._confirm)
+
+    def fill(self, origin: Origin, merges: Array, sides: Array | None) -> dict[str, int]:
+        n = len(origin.element_ids)
+        children = np.zeros(1, np.int32) if n == 1 else merges.ravel()
+        create = "CREATE (p:TwwPart {sequence: $name, generation: $generation, step: $step[i]}) RETURN collect(elementId(p))"
+        parts = objects(
+            chain.from_iterable(self._run(create, {"step": range(1, (len(children) + 1) // 2 + 1)}))
+        )
+        written = attached = 0
+        for to_leaves in (True, False):
+            places = np.flatnonzero((children < n) == to_leaves)
+            find = "MATCH (n) WHERE elementId(n) = $child[i]"
+            find, lists = (
+                origin.match(self.db, children[places])
+                if to_leaves
+                else (find, {"child": parts[children[places] - n]})
+            )
+            link = f"{find} MATCH (p) WHERE elementId(p) = $part[i] CREATE (p)-[:TWW_MERGES {{side: $side[i]}}]->(n) RETURN count(*)"
+            written += sum(
+                self._run(link, {**lists, "part": parts[places // 2], "side": (places % 2).tolist()})
+            )
+            attached = written if to_leaves else attached
+        if sides is not None:
+            written += self._link_sides(np.concatenate((origin.element_ids, parts)), sides, attached == n)
+        return {"relationshipsWritten": written, "nodesSkipped": n - attached}
+
+    def _link_sides(self, element_ids: Array, sides: Array, all_attached: bool) -> int:
+        """A biclique at a node that is no leaf would be ignored by readers; it is left out if one was lost."""
+        in_tree = "({0}:TwwPart OR EXISTS {{ ({0})<-[:TWW_MERGES]-(:TwwPart {{generation: $generation}}) }})"
+        guard = "true" if all_attached else f"{in_tree.format('a')} AND {in_tree.format('b')}"
+        query = f"""
+            MATCH (a) WHERE elementId(a) = $left[i] MATCH (b) WHERE elementId(b) = $right[i] WITH a, b WHERE {guard}
+            CREATE (a)-[:TWW_BICLIQUE {{sequence: $name, generation: $generation}}]->(b) RETURN count(*)"""
+        sides = sides[np.argsort(sides[:, 0], kind="stable")]
+        return sum(self._run(query, {"left": element_ids[sides[:, 0]], "right": element_ids[sides[:, 1]]}))
+
+    def publish(self, properties: dict[str, Any]) -> None:
+        def swap(tx: Transaction) -> None:
+            tx.lock(_LOCK)
+            self._confirm(tx)
+            tx.one(_RETIRE, name=self.name)
+            query = """
+                MATCH (d:TwwDraft {sequence: $name, generation: $generation}) DELETE d
+                MERGE (s:TwwSequence {name: $name})
+                SET s = $properties, s.generation = $generation, s.createdAt = datetime()"""
+            tx.one(query, properties=properties, **self.identity)
+
+        self.db.write(swap)
+
+
+def drop_sequence(db: Connection, name: str) -> int:
+    """Returns the relationships removed."""
+
+    def retire(tx: Transaction) -> None:
+        known = tx.one("MATCH (x:TwwSequence|TwwDraft) RETURN toString(coalesce(x.name, x.sequence))")
+        if name not in known:
+            raise unknown("sequence", name, filter(None, known))
+        Header.refuse_newer(
+            name,
+            *tx.one("OPTIONAL MATCH (s:TwwSequence {name: $name}) RETURN max(s.formatVersion)", name=name),
+        )
+        tx.lock(_LOCK)
+        tx.one(_ABANDON, name=name)
+        tx.one(f"{_RETIRE} DETACH DELETE s", name=name)
+
+    db.write(retire)
+    return purge(db, name)
+
+
+def abandon_orphans(db: Connection) -> None:
+    """Give up on drafts whose job no longer runs under their token, or whose writer went silent."""
+    orphaned = """
+        MATCH (d:TwwDraft) WHERE d.abandoned IS NULL AND CASE
+            WHEN d.token IS NULL THEN d.touchedAt < datetime() - duration('PT10M')
+            ELSE NOT EXISTS { (:TwwJob {token: d.token, status: 'running'}) } END"""
+    if db.fetch(f"{orphaned} RETURN d.sequence"):
+        db.change(f"{orphaned} SET d.abandoned = true")
+
+
+def purge(db: Connection, name: str | None = None) -> int:
+    """Delete the abandoned generations of one sequence or of all. Returns the relationships removed."""
+    query = """
+        MATCH (d:TwwDraft {abandoned: true}) WHERE $name IS NULL OR d.sequence = $name
+        RETURN d.sequence AS name, d.generation AS generation"""
+    identity, removed = "{sequence: $name, generation: $generation}", 0
+    for draft in db.fetch(query, name=name):
+        removed += until_gone(db, f"MATCH ()-[x:TWW_BICLIQUE {identity}]->()", "DELETE x", **draft)
+        removed += until_gone(db, f"MATCH (:TwwPart {identity})-[x:TWW_MERGES]->()", "DELETE x", **draft)
+        until_gone(db, f"MATCH (x:TwwPart {identity})", "DETACH DELETE x", **draft)
+        db.change(
+            "MATCH (d:TwwDraft {sequence: $name}) WHERE d.generation = $generation OR d.generation IS NULL DELETE d",
+            **draft,
+        )
+    return removed

@@ -1,0 +1,58 @@
+// Queries that both Python and the plugin run. The plugin's jar holds a copy of this file.
+
+// name: sequence.list
+MATCH (s:TwwSequence)
+RETURN s.name AS name, s.formatVersion AS formatVersion, s.generation AS generation,
+    s.objective AS objective, s.width AS width, s.nodeCount AS nodeCount,
+    s.relationshipCount AS relationshipCount, s.bicliqueCount AS bicliqueCount,
+    s.bicliqueCount IS NOT NULL AS snapshot, coalesce(s.nodeLabels, []) AS nodeLabels,
+    coalesce(s.relationshipTypes, []) AS relationshipTypes, s.createdAt AS createdAt
+ORDER BY name
+
+// name: job.submit
+CREATE (j:TwwJob) SET j = $settings
+SET j.procedure = $procedure, j.jobId = randomUUID(), j.status = 'queued', j.attempts = 0,
+    j.createdAt = datetime.realtime()
+RETURN j.jobId AS jobId
+
+// name: job.one
+MATCH (j:TwwJob {jobId: $jobId}) RETURN properties(j) AS job
+
+// name: job.all
+MATCH (j:TwwJob) RETURN properties(j) AS job ORDER BY j.createdAt
+
+// name: job.cancel
+MATCH (j:TwwJob {jobId: $jobId}) SET j.locked = true REMOVE j.locked
+WITH j WHERE coalesce(j.status, 'queued') IN ['queued', 'running']
+SET j.status = 'cancelled', j.error = $reason, j.finishedAt = datetime.realtime()
+REMOVE j.token, j.leaseUntil, j.phase
+
+// name: job.rows
+MATCH (r:TwwRows {run: $run, chunk: $chunk}) RETURN r.json AS json
+
+// name: job.forgetRows
+MATCH (r:TwwRows {run: $run, chunk: $chunk}) DELETE r
+
+// name: worker.alive
+MATCH (w:TwwWorker) WHERE w.aliveUntil > datetime.realtime()
+RETURN w.name AS name, w.version AS version, w.protocol AS protocol
+
+// name: schedule.list
+MATCH (s:TwwSchedule) WHERE $name IS NULL OR s.name = $name
+RETURN s.name AS name, s.cron AS cron, coalesce(s.timeZone, 'UTC') AS timeZone, s.procedure AS procedure,
+    coalesce(s.paused = true, false) AS paused,
+    CASE WHEN s.paused = true THEN null ELSE s.nextRun END AS nextRun,
+    s.lastTick AS lastTick, s.lastJobId AS lastJobId,
+    coalesce(COLLECT { MATCH (j:TwwJob {jobId: s.lastJobId}) RETURN j.status }[0], s.lastStatus) AS lastStatus,
+    coalesce(s.error, COLLECT { MATCH (j:TwwJob {jobId: s.lastJobId}) RETURN j.error }[0], s.lastError) AS lastError
+ORDER BY name
+
+// name: schedule.pause
+MATCH (s:TwwSchedule {name: $name}) SET s.paused = true
+
+// name: schedule.resume
+MATCH (s:TwwSchedule {name: $name, paused: true})
+SET s.paused = false, s.nextRun = CASE WHEN s.nextRun > datetime() THEN s.nextRun END
+
+// name: schedule.drop
+MATCH (s:TwwSchedule {name: $name}) DETACH DELETE s

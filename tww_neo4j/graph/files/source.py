@@ -1,0 +1,27 @@
+"""A file's text on its way to a reader."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from tww_neo4j.errors import InputError
+from tww_neo4j.runtime.limits import check_size
+
+
+class Source(NamedTuple):
+    path: Path
+    text: str
+    size_limit: int | None
+
+    def error(self, line: int, problem: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {problem}")
+
+    def cut_short(self, found: int, promised: int, things: str) -> InputError:
+        last = self.text.rstrip().count("\n") + 1
+        return self.error(last, f"the file ends after {found:,} of the {promised:,} {things} in its header.")
+
+    def check_header(self, line: int, size: int) -> None:
+        check_size(f"{self.path}, line {line}: the header", size, self.size_limit)
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 60 else text[:57] + "...")

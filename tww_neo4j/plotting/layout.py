@@ -1,0 +1,53 @@
+"""Placing and labelling a few hundred points."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.collections import LineCollection
+
+from tww_neo4j.runtime.jit import Array
+
+MOST_LABELS = 40
+_MOST_LINES = 2500
+
+
+def positions(n: int, edges: Array) -> Array:
+    """float[n, 2]. Each component gets a square of its own, sized by its nodes, in rows."""
+    graph = nx.empty_graph(n)
+    graph.add_edges_from(edges.tolist())
+    components = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
+    points, x, y, row_height = np.zeros((n, 2)), 0.0, 0.0, 0.0
+    for members in components:
+        side = len(members) ** 0.5
+        if x + side > 1.25 * n**0.5:
+            x, y, row_height = 0.0, y - row_height, 0.0
+        placed = nx.kamada_kawai_layout(graph.subgraph(members)) if len(members) > 1 else {members[0]: (0, 0)}
+        points[members] = 0.45 * side * np.array([placed[v] for v in members]) + (x + side / 2, y - side / 2)
+        x, row_height = x + side, max(row_height, side)
+    return points
+
+
+def draw_edges(ax: Any, points: Array, edges: Array, color: str, width: float) -> None:
+    shown = edges[:: 1 + len(edges) // _MOST_LINES]
+    alpha = float(np.clip(150 / (len(shown) + 1), 0.12, 0.9))
+    ax.add_collection(
+        LineCollection(list(points[shown]), colors=color, linewidths=width, alpha=alpha, zorder=1)
+    )
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+
+
+def draw_labels(ax: Any, points: Array, labels: list[Any]) -> None:
+    if len(labels) <= MOST_LABELS:
+        for point, label in zip(points, labels):
+            # A dollar sign in an id must not start a formula.
+            ax.annotate(
+                str(label)[:18],
+                point,
+                (0, 9),
+                textcoords="offset points",
+                ha="center",
+                fontsize=8,
+                parse_math=False,
+            )

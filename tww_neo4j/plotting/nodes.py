@@ -1,0 +1,92 @@
+"""A set, colouring or other value on the nodes of a graph."""
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.collections import PatchCollection
+from matplotlib.patches import Patch, Wedge
+from scipy.sparse.csgraph import dijkstra
+
+from tww_neo4j.graph import csr
+from tww_neo4j.graph.csr import Csr
+from tww_neo4j.graph.traversal import components
+from tww_neo4j.plotting.layout import draw_edges, draw_labels, positions
+from tww_neo4j.runtime.jit import Array
+from tww_neo4j.solvers.results import Result
+
+_MOST_POINTS, _GROUPS, _MOST_CLASSES = 300, 120, 18
+_GREY = "#d5d8dc"
+
+
+def _groups(graph: Csr) -> Array:
+    """Each node's group: itself in a small graph, else the nearest of some random centres."""
+    if graph.n <= _MOST_POINTS:
+        return np.arange(graph.n)
+    centers = np.random.default_rng(0).choice(graph.n, _GROUPS, replace=False)
+    # Small components, and whatever no centre reaches, share one group.
+    component = components(graph)
+    centers = centers[np.bincount(component)[component[centers]] * _GROUPS >= graph.n]
+    if len(centers) == 0:
+        return np.zeros(graph.n, np.int64)
+    nearest = dijkstra(graph.matrix(), indices=centers, min_only=True, return_predecessors=True)[2]
+    return np.unique(nearest, return_inverse=True)[1]
+
+
+def _classes(result: Result) -> tuple[Array, list[str], list[Any]]:
+    """Each node's class, and the classes' names and colours. The last class is for nodes with no value."""
+    vertices, values = result._node_values()
+    distinct, number = np.unique(values, return_inverse=True)
+    column = result.to_frame().columns[-1 if len(distinct) == 0 else min(1, result.to_frame().shape[1] - 1)]
+    names = [f"{column} {value:g}" for value in distinct]
+    if len(distinct) > _MOST_CLASSES:
+        number = number * _MOST_CLASSES // len(distinct)
+        names = [
+            f"{column} {values[number == at].min():g} to {values[number == at].max():g}"
+            for at in range(_MOST_CLASSES)
+        ]
+    if values.dtype == bool:
+        names, colors = ["chosen"], ["#d1495b"]
+    elif column in ("distance", "eccentricity"):
+        colors = list(matplotlib.colormaps["viridis"](np.linspace(0, 1, len(names))))
+    else:
+        colors = [
+            matplotlib.colormaps["tab20"](at) for at in (*range(0, 14, 2), 16, 18, *range(1, 14, 2), 17, 19)
+        ]
+    classes = np.full(len(result.graph), len(names))
+    classes[vertices] = number
+    return classes, [*names, "others"], [*colors[: len(names)], _GREY]
+
+
+def on_graph(ax: Any, result: Result) -> None:
+    graph = result.graph
+    group, (classes, names, colors) = _groups(graph._csr), _classes(result)
+    count = int(group.max(initial=-1)) + 1
+    edges = csr.from_pairs(count, *group[graph._csr.edges()].T).edges()
+    points = positions(count, edges)
+    shares = np.zeros((count, len(names)))
+    np.add.at(shares, (group, classes), 1)
+    sizes = shares.sum(axis=1)
+    # A group is a pie of its nodes' classes.
+    wedges, order = [], np.argsort(-sizes)
+    for point, row, size in zip(points[order], shares[order], sizes[order]):
+        radius = (
+            min(0.1 + 0.003 * count**0.5, 0.16)
+            * np.clip(size / sizes.mean(), 0.3, 9) ** 0.5
+            * (1 if count == len(graph) else 1.5)
+        )
+        ends = 360 * np.cumsum(row) / size
+        wedges += [
+            Wedge(point, radius, ends[at] - 360 * row[at] / size, ends[at], facecolor=colors[at], linewidth=0)
+            for at in np.flatnonzero(row)
+        ]
+    draw_edges(ax, points, edges, "#7f8c8d", 0.7)
+    ax.add_collection(PatchCollection(wedges, match_original=True, zorder=2))
+    ax.autoscale_view()
+    if count == len(graph):
+        draw_labels(ax, points, graph.nodes.tolist())
+    totals = shares.sum(axis=0).astype(int)
+    legend = [Patch(color=colors[at], label=f"{names[at]} ({totals[at]:,})") for at in np.flatnonzero(totals)]
+    ax.legend(handles=legend, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=8)
+    grouped = "" if count == len(graph) else f"\n{len(graph):,} nodes, drawn as {count} groups of nearby ones"
+    ax.set_title(f"{result!r}{grouped}", fontsize=9, parse_math=False)

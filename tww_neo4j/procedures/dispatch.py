@@ -1,0 +1,112 @@
+"""Running a procedure by its name."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tww_neo4j.database import lookups, schedules
+from tww_neo4j.database.connection import Connection
+from tww_neo4j.database.definition import Definition, camel, name_list
+from tww_neo4j.database.drop import drop
+from tww_neo4j.database.outputs import LABEL, PROPERTY, RELATIONSHIP
+from tww_neo4j.database.pull import estimate
+from tww_neo4j.errors import InputError
+from tww_neo4j.graph.graph import Graph
+from tww_neo4j.procedures import settings
+from tww_neo4j.procedures.arguments import Inputs, labels_named, request_of
+from tww_neo4j.procedures.catalogue import Procedure, lookup
+from tww_neo4j.procedures.execution import OUTPUT_SETTINGS, Answer, Policy, execute, output_of, solve
+from tww_neo4j.procedures.partitions import run_partitioned
+from tww_neo4j.procedures.table import Table
+from tww_neo4j.runtime.limits import size_limit
+
+
+def validate(name: Any, given: Mapping[str, Any], policy: Policy) -> tuple[Procedure, Any]:
+    """Everything that can be checked without the database."""
+    procedure = lookup(name)
+    config = procedure.settings.parse(procedure.name, given)
+    output_of(config)
+    if getattr(config, "overwrite", False) and not policy.overwrite:
+        raise InputError("This worker refuses overwrite in a job. Start it with --allow-overwrite.")
+    if (
+        isinstance(config, settings.Source)
+        and request_of(config, False).definition.has_cypher
+        and not policy.given_cypher
+    ):
+        raise InputError("This worker runs no Cypher that comes in a job. Start it with --allow-cypher.")
+    return procedure, config
+
+
+def run(db: Connection, name: Any, given: Mapping[str, Any], policy: Policy) -> Answer:
+    procedure, config = validate(name, given, policy)
+    if procedure.algorithm is None:
+        summary = _administer(db, config, policy)
+        return Answer(Table.of_rows(procedure.columns, [summary]), summary)
+    if labels := labels_named(config):
+        lookups.check_names(db, Definition.of(node_labels=labels))
+    request = request_of(config, policy.stored_cypher)
+    if config.partition_property:
+        return run_partitioned(db, procedure, dict(given), config, request, policy)
+    return execute(db, procedure, config, request, policy)
+
+
+def _administer(db: Connection, config: Any, policy: Policy) -> dict[str, Any]:
+    if isinstance(config, settings.NewSchedule):
+        create_schedule(db, config.name, config.cron, config.target, config.settings, policy)
+        return {"name": config.name}
+    if isinstance(config, settings.DropSequence):
+        return drop(db, config.sequence, {}, None, False)
+    if isinstance(config, settings.Drop):
+        outputs = {LABEL: config.label, PROPERTY: config.property, RELATIONSHIP: config.relationship_type}
+        labels = None if config.node_labels is None else name_list("label", config.node_labels)
+        return drop(db, config.sequence, outputs, labels, config.everything)
+    counts = estimate(db, request_of(config, policy.stored_cypher))
+    return {
+        "nodeCount": counts.nodes,
+        "relationshipCount": counts.relationships,
+        "bytesNeeded": counts.bytes_needed,
+        "sizeLimit": size_limit(config.size_limit),
+    }
+
+
+def create_schedule(
+    db: Connection, name: str, cron: str, target: str, given: Mapping[str, Any], policy: Policy
+) -> None:
+    given = dict(given)
+    time_zone = given.pop("timeZone", None) or "UTC"
+    procedure, _ = validate(target, given, policy)
+    if procedure.name == "schedule.create":
+        raise InputError("A schedule cannot create schedules.")
+    if given.keys() & {"sourceNode", "sourceNodes", "targetNodes"}:
+        raise InputError(
+            "A node's id may pass to another node, so a schedule names nodes with sourceKey and targetKeys."
+        )
+    schedules.create(db, name, cron, procedure.name, given, time_zone)
+
+
+def run_on_graph(graph: Graph, name: str, given: Mapping[str, Any], client: Any = None) -> Answer:
+    """With no database: `stream` and `stats` of an algorithm."""
+    procedure = lookup(name)
+    if procedure.algorithm is None or procedure.mode == "write":
+        raise InputError(
+            f"tww.{procedure.name} needs a database. On a file, use an algorithm's stream or stats."
+        )
+    if pulling := [
+        key for key in given if key in map(camel, settings.Source.model_fields) and key != "orientation"
+    ]:
+        raise InputError(f"The setting {pulling[0]} selects from a database, and a file is read whole.")
+    if issubclass(procedure.settings, settings.Sets):
+        if graph._is_set is None:
+            raise InputError(f"tww.{procedure.name} needs a file of sets, in the PACE form .hgr.")
+        given = {"setLabel": "Set", "elementLabel": "Element", **given}
+    return solve(procedure, procedure.settings.parse(procedure.name, given), Inputs(graph, client=client))
+
+
+def output_key(job: Mapping[str, Any]) -> str | None:
+    """What a job writes or drops. It has not been validated yet, so anything may be in it."""
+    name = str(job.get("procedure")).removeprefix("tww.")
+    if name in ("sequence.write", "bicliques.write", "sequence.drop", "drop") and "sequence" in job:
+        return f"sequence {job['sequence']}"
+    for key, kind in OUTPUT_SETTINGS.items():
+        if (output := job.get(camel(key.removeprefix("write_") if name == "drop" else key))) is not None:
+            return f"{kind} {output}"
+    return None

@@ -1,0 +1,111 @@
+"""A cheapest hitting set by any means: reduce, split, then race local search against HiGHS."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tww_neo4j.graph.csr import Csr, group, int32, offsets, submatrix, transpose
+from tww_neo4j.graph.traversal import components
+from tww_neo4j.runtime.clock import Clock
+from tww_neo4j.runtime.jit import Array
+from tww_neo4j.solvers import highs
+from tww_neo4j.solvers.constraints import adopt_gains
+from tww_neo4j.solvers.covering.bounds import dual_bound
+from tww_neo4j.solvers.covering.local_search import complete_greedily
+from tww_neo4j.solvers.covering.reductions import reduce
+from tww_neo4j.solvers.incumbent import ANY_GOAL, Goal, Incumbent, Solution, method_names
+from tww_neo4j.solvers.race import race
+from tww_neo4j.solvers.sets import incidence_graph
+
+_BATCH = 200  # Smaller components share a call of HiGHS, which costs milliseconds however small.
+_MOST_PIECES = 50
+_PROVABLE_ELEMENTS = 12_000
+
+
+def cheapest_cover(
+    rows: Csr, costs: Array, clock: Clock, seed: int, goal: Goal = ANY_GOAL, start: Array | None = None
+) -> Solution:
+    """No row may be empty, and no cost negative."""
+    if start is not None:
+        start = complete_greedily(rows, transpose(rows, len(costs)), costs, start)
+    chosen, elements, core = reduce(rows, costs)
+    bound, methods = float(costs[chosen].sum()), []
+    pieces = list(_pieces(core, len(elements)))
+    left = sum(len(members) for members, _ in pieces)
+    for members, piece in pieces:
+        inside = elements[members]
+        piece_goal = goal.shifted(-bound) if len(pieces) == 1 else ANY_GOAL
+        piece_clock = clock.within(share=min(1.0, 2 * len(members) / left))
+        hint = None if start is None else start[inside]
+        solution = _solve_piece(piece, costs[inside], piece_goal, hint, piece_clock, seed)
+        chosen[inside], bound, left = solution.chosen, bound + solution.bound, left - len(members)
+        methods.append(solution.method)
+    if start is not None:
+        chosen = _close_to(start, chosen, rows, costs)
+        methods = methods if (chosen != start).any() else ["start"]
+    return Solution(chosen, bound, method_names(*methods))
+
+
+def _pieces(rows: Csr, n: int) -> Iterator[tuple[Array, Csr]]:
+    """(elements, rows) of each batch of components, smallest first."""
+    if rows.n == 0:
+        return
+    label = components(incidence_graph(rows, n))
+    sizes = np.bincount(label[:n])
+    by_size = np.argsort(sizes, kind="stable")
+    batch = np.empty(len(sizes), np.int64)
+    batch[by_size] = offsets(sizes[by_size])[1:] // max(_BATCH, n // _MOST_PIECES)
+    count = int(batch.max()) + 1
+    elements = group(count, batch[label[:n]], np.arange(n))
+    sets = group(count, batch[label[n:]], np.arange(rows.n))
+    for number in np.flatnonzero(sets.degrees):
+        yield elements.row(number), submatrix(rows, sets.row(number), elements.row(number), n)
+
+
+def _solve_piece(
+    rows: Csr, costs: Array, goal: Goal, hint: Array | None, clock: Clock, seed: int
+) -> Solution:
+    columns = transpose(rows, len(costs))
+    first = complete_greedily(rows, columns, costs, np.zeros(len(costs), bool))
+    best = Incumbent(costs, first, "greedy", goal, clock)
+    if hint is not None:
+        best.offer(complete_greedily(rows, columns, costs, hint), "start")
+    best.prove(dual_bound(rows, costs, best.cost, clock.within(0)))
+
+    def prover() -> None:
+        if len(costs) > 5 * _BATCH:
+            best.prove(dual_bound(rows, costs, best.cost, clock.within(share=0.1)))
+        if len(costs) <= _PROVABLE_ELEMENTS:
+            highs.solve(
+                highs.covering(costs, rows), best.chosen, clock, lambda x: best.offer(x, "HiGHS"), best.prove
+            )
+
+    race(rows, best, prover, seed)
+    return best.solution()
+
+
+def _close_to(start: Array, found: Array, rows: Csr, costs: Array) -> Array:
+    # Two differences hang together if they share a set that no common element hits.
+    contested = np.flatnonzero(~(rows.matrix(len(costs)) @ (start & found)))
+    differing = np.flatnonzero(start != found)
+    links = incidence_graph(submatrix(rows, contested, differing, len(costs)), len(differing))
+    return adopt_gains(start, found, int32(components(links)[: len(differing)]), costs)
+
+
+def cheapest_small_cover(
+    rows: Csr, costs: Array, most: int, clock: Clock, seed: int, start: Array | None
+) -> tuple[Solution, bool]:
+    """The cheapest of at most `most` elements, and whether it is proven that there is none."""
+    unlimited = cheapest_cover(rows, costs, clock.within(share=0.3), seed, ANY_GOAL, start)
+    if unlimited.chosen.sum() <= most:
+        return unlimited, False
+    fewest = cheapest_cover(
+        rows, np.ones(len(costs)), clock.within(share=0.5), seed, Goal(most, most + 1), start
+    )
+    if fewest.chosen.sum() > most:
+        return unlimited, fewest.bound > most
+    best = Incumbent(costs, fewest.chosen, fewest.method, ANY_GOAL, clock)
+    best.prove(unlimited.bound)
+    program = highs.covering(costs, rows).with_count(0, most)
+    highs.solve(program, best.chosen, clock, lambda x: best.offer(x, "HiGHS"), best.prove)
+    return best.solution(), False

@@ -1,0 +1,1 @@
+"""Finding a small pattern in a graph."""
