@@ -1,6 +1,10 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
+
+import tww_neo4j as tww
+from tests.servers import Workers, new_server, wipe
 
 settings.register_profile(
     "seeded",
@@ -12,3 +16,43 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share the server run in one process, and all others in the second."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("server" if "server" in item.fixturenames else "alone"))
+
+
+@pytest.fixture(scope="session")
+def server():
+    """Always a server of the tests' own, whatever NEO4J_URI says."""
+    with new_server() as started:
+        yield started
+
+
+@pytest.fixture
+def db(server):
+    with tww.connect(server.address.uri, server.address.auth, "neo4j") as opened:
+        wipe(opened)
+        yield opened
+
+
+@pytest.fixture
+def workers(server, db, tmp_path):
+    """Starts workers for one test."""
+    with Workers(server, tmp_path) as crew:
+        yield crew
+
+
+@pytest.fixture(scope="module")
+def module_worker(server, tmp_path_factory):
+    with Workers(server, tmp_path_factory.mktemp("worker")) as crew:
+        yield crew.start()
+
+
+@pytest.fixture
+def served(db, module_worker):
+    """An empty database with a live worker."""
+    return db

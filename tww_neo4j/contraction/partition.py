@@ -58,6 +58,10 @@ class Bicliques:
         """For each part, the other sides of its bicliques."""
         return csr.from_pairs(len(self._tree.parent), self._sides[:, 0], self._sides[:, 1])
 
+    @cached_property
+    def _side_above(self) -> Array:
+        return _nearest_above(self._tree.parent, self._across.degrees > 0)
+
 
 class _CompressedGraph(Graph):
     @property
@@ -89,6 +93,15 @@ def bicliques_of(sequence: ContractionSequence) -> Bicliques:
     if not isinstance(sequence.graph, _CompressedGraph):
         sequence.graph._bicliques = built
     return built
+
+
+@kernel
+def _nearest_above(parent: Array, marked: Array) -> Array:
+    nearest = parent.copy()
+    for part in range(len(parent) - 2, -1, -1):
+        if not marked[parent[part]]:
+            nearest[part] = nearest[parent[part]]
+    return nearest
 
 
 @kernel

@@ -54,7 +54,7 @@ def _jars(version: str) -> Path:
     return cached(f"neo4j-{version}", f"fetching Neo4j {version} with Maven", resolve)
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
@@ -80,7 +80,7 @@ class LocalServer:
         self._credentials = self.home / "credentials.env"
         if self.home.is_dir() and any(self.home.iterdir()) and not self._credentials.exists():
             raise InputError(f"{self.home} holds other files. Choose an empty folder, or one that tww made.")
-        self.port = port or _free_port()
+        self.port = port or free_port()
         kept = Address.resolve(credentials=self._credentials).auth if self._credentials.exists() else None
         self.address = Address(
             f"bolt://127.0.0.1:{self.port}", None, kept or ("neo4j", secrets.token_hex(12))

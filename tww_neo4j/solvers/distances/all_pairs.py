@@ -54,7 +54,7 @@ def _split(sources: Array, n: int, client: Any) -> list[Array]:
 
 
 def _in_step(net: Network, wanted: Array) -> Array:
-    return int32(np.flatnonzero(wanted)) if len(net.merges) else nearby_batches(net.across, wanted)
+    return int32(np.flatnonzero(wanted)) if len(net.tree.merges) else nearby_batches(net.across, wanted)
 
 
 def _eccentricities(net: Network, wanted: Array, client: Any) -> Array:
@@ -250,7 +250,7 @@ def _diameter(net: Network, client: Any) -> tuple[int, Array]:
         return 0, int32([])
     lower, upper = np.zeros(net.n, np.int32), np.full(net.n, net.n - 1, np.int32)
     busy = net.across.degrees[: net.n]
-    if not len(net.merges):
+    if not len(net.tree.merges):
         component = breadth_first_forest(net.across, 0)[3]
         upper = int32(np.bincount(component)[component] - 1)
     best, end, source, doubts = 0, 0, int(busy.argmax()), []

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from tww_neo4j.contraction.build import build
 from tww_neo4j.contraction.partition import Bicliques, bicliques_of
 from tww_neo4j.contraction.sequence import ContractionSequence, given_sequence
-from tww_neo4j.contraction.tree import completed, no_pairs
+from tww_neo4j.contraction.tree import Tree, completed, no_pairs
 from tww_neo4j.contraction.twins import merge_twins
 from tww_neo4j.graph.csr import Csr, int32
 from tww_neo4j.graph.graph import Graph
@@ -14,17 +14,18 @@ from tww_neo4j.runtime.jit import Array
 from tww_neo4j.runtime.limits import one_of
 
 _PART_COST = 2  # a part of the tree costs a search about as much as this many edges
+_NO_TREE = Tree(no_pairs(), int32([]), int32([]), int32([]), int32([]))
 
 
 class Network(NamedTuple):
     n: int
     across: Csr  # for each part, the other sides of its bicliques
-    merges: Array  # int32[n - 1, 2], or none
-    parent: Array  # int32[2n - 1], or none
+    tree: Tree
+    side_above: Array  # int32[2n - 1]: each part's nearest ancestor that has a biclique, or -1
 
     @property
     def method(self) -> str:
-        return "twin-width" if len(self.merges) else "breadth-first search"
+        return "twin-width" if len(self.tree.merges) else "breadth-first search"
 
 
 def network_of(graph: Graph, sequence: Any, method: str, many_searches: bool) -> Network:
@@ -44,5 +45,5 @@ def network_of(graph: Graph, sequence: Any, method: str, many_searches: bool) ->
     if known is not None:
         pays = 2 * (len(known) + _PART_COST * len(graph)) < known.edge_count
         if len(graph) > 1 and (pays or method == "twin-width" or graph._adjacency is None):
-            return Network(len(graph), known._across, known._tree.merges, known._tree.parent)
-    return Network(len(graph), graph._csr, no_pairs(), int32([]))
+            return Network(len(graph), known._across, known._tree, known._side_above)
+    return Network(len(graph), graph._csr, _NO_TREE, _NO_TREE.parent)

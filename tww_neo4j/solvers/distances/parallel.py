@@ -14,7 +14,7 @@ _INDEX = np.uint32
 @step
 def _through_tree(net: Network, fresh: Array, arriving: Array) -> None:
     """OR up the tree, across the bicliques, and down again."""
-    n, merges = net.n, net.merges
+    n, merges = net.n, net.tree.merges
     for i in range(len(merges)):
         fresh[n + i] = fresh[_INDEX(merges[i, 0])] | fresh[_INDEX(merges[i, 1])]
     for part in range(len(fresh)):
@@ -76,11 +76,11 @@ def search_batch(net: Network, sources: Array, limit: int, out: Array, rows: Arr
         if size == 0 or level == limit:
             break
         level, count = level + 1, 0
-        if len(net.merges) or 4 * entries > len(net.across.indices) + n:
-            if len(net.merges):
+        if len(net.tree.merges) or 4 * entries > len(net.across.indices) + n:
+            if len(net.tree.merges):
                 _through_tree(net, fresh, arriving)
             for w in range(n):
-                if not len(net.merges) and seen[w] != everyone:
+                if not len(net.tree.merges) and seen[w] != everyone:
                     arriving[w] = _gathered(net.across, fresh, w)
                 arriving[w] &= ~seen[w]
                 touched[count] = w

@@ -1,0 +1,39 @@
+"""Runs benchmarks and prints their tables. With --write, each replaces its section of the manual."""
+
+import argparse
+import re
+from pathlib import Path
+
+from benchmarks import database, distances, paper, scale, searches, sequences
+from benchmarks.common import Data
+from tww_neo4j.worker.warm_up import warm_up
+
+PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
+BENCHMARKS = {
+    function.__name__: function
+    for module in (sequences, paper, searches, distances, database, scale)
+    for function in module.BENCHMARKS
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder with reference.csv and the graphs")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"by default all of: {', '.join(BENCHMARKS)}")
+    parser.add_argument("--only", default="", help="a regular expression for the graphs to run on")
+    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
+    arguments = parser.parse_args()
+    if strangers := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"no such benchmark: {', '.join(strangers)}")
+    data = Data(arguments.data, arguments.only)
+    warm_up()
+    for name in arguments.names or BENCHMARKS:
+        report = BENCHMARKS[name](data)
+        print(f"\n### {name}\n\n{report}\n", flush=True)
+        if arguments.write:
+            section = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+            PAGE.write_text(section.sub(report.replace("\\", r"\\") + "\n", PAGE.read_text()))
+
+
+if __name__ == "__main__":
+    main()

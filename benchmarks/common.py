@@ -1,0 +1,119 @@
+"""The data folder, timing, tables, and graphs that several benchmarks generate."""
+
+import re
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import tww_neo4j as tww
+
+
+class Data:
+    def __init__(self, folder: Path, only: str) -> None:
+        self.folder, self.only = folder, only
+        self.reference = pd.read_csv(folder / "reference.csv")
+        self.reference["name"] = self.reference.file.str.extract(r"/(.*?)(?:\.gr)?\.xz$")
+
+    def graph(self, name: str) -> tww.Graph:
+        return tww.read_graph(self.folder / self.reference.file[self.reference.name == name].iloc[0])
+
+    def graphs(self, names: Iterable[str]) -> Iterator[tuple[str, tww.Graph]]:
+        return ((name, self.graph(name)) for name in names if re.search(self.only, name))
+
+    def folder_of(self, folder: str) -> list[str]:
+        return list(self.reference.name[self.reference.file.str.startswith(f"{folder}/")].unique())
+
+    def values(self, quantity: str, folder: str = "", source: str = "") -> dict[str, int]:
+        rows = self.reference[(self.reference.quantity == quantity) & self.reference.file.str.startswith(folder)]
+        rows = rows[rows.source.str.contains(source)]
+        return dict(zip(rows.name, rows.value.astype(int).tolist()))
+
+    def proven(self, quantity: str) -> set[str]:
+        return set(self.reference.name[(self.reference.quantity == quantity) & (self.reference.proven == "yes")])
+
+
+def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    began = time.perf_counter()
+    return function(*arguments, **options), time.perf_counter() - began
+
+
+def median_time(repeats: int, function: Callable[..., Any], *arguments: Any, **options: Any) -> float:
+    return statistics.median(timed(function, *arguments, **options)[1] for _ in range(repeats))
+
+
+def mean_ratio(ratios: Iterable[float]) -> float:
+    return statistics.geometric_mean(list(ratios) or [1.0])
+
+
+class Table:
+    """Rows also go to standard error as they come, since a benchmark can take many minutes."""
+
+    def __init__(self, *columns: str) -> None:
+        self.columns, self.rows = columns, []
+
+    def add(self, *cells: Any) -> None:
+        self.rows.append(cells)
+        print(_line(cells), file=sys.stderr, flush=True)
+
+    def column(self, name: str) -> np.ndarray:
+        return np.array([row[self.columns.index(name)] for row in self.rows])
+
+    def report(self, finding: str = "") -> str:
+        lines = [_line(self.columns), "|---" * len(self.columns) + "|", *map(_line, self.rows)]
+        return f"{finding}\n\n".lstrip() + "\n".join(lines)
+
+
+def _line(cells: Iterable[Any]) -> str:
+    def text(cell: Any) -> str:
+        if isinstance(cell, bool | np.bool_):
+            return "yes" if cell else "no"
+        if isinstance(cell, float):
+            return f"{cell:,.0f}" if cell >= 100 else f"{cell:.3g}"
+        return f"{cell:,}" if isinstance(cell, int | np.integer) else "" if cell is None else str(cell)
+
+    return "| " + " | ".join(map(text, cells)) + " |"
+
+
+def edge_array(graph: tww.Graph) -> np.ndarray:
+    """Edges as positions in `graph.nodes`, for peers."""
+    tails, heads = graph.to_scipy().nonzero()
+    return np.column_stack((tails, heads))[tails < heads].astype(np.int64)
+
+
+def to_igraph(graph: tww.Graph) -> Any:
+    import igraph
+
+    return igraph.Graph(len(graph), edge_array(graph).tolist())
+
+
+def random_graph(n: int, m: int) -> tww.Graph:
+    return tww.Graph.from_edges(np.random.default_rng(0).integers(n, size=(m, 2)), nodes=range(n))
+
+
+def perturbed(graph: tww.Graph, replace_nodes: bool) -> tww.Graph:
+    """n / 200 random edges added and as many removed; optionally as many nodes swapped for new ids."""
+    rng, n = np.random.default_rng(0), len(graph)
+    count, edges, ids = max(1, n // 200), edge_array(graph), graph.nodes.to_numpy().copy()
+    edges = np.concatenate((np.delete(edges, rng.choice(len(edges), count), axis=0), rng.integers(n, size=(count, 2))))
+    if replace_nodes:
+        ids[rng.choice(n, count, replace=False)] = ids.max() + 1 + np.arange(count)
+    return tww.Graph.from_edges(ids[edges], nodes=ids)
+
+
+def peak_mebibytes() -> float:
+    """Of this process. Unlike getrusage, this does not count the parent that started it."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+
+def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()

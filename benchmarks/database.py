@@ -1,0 +1,129 @@
+"""Through a local Neo4j, beside the usual script and the server's bare rates."""
+
+import itertools
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import networkx as nx
+import psutil
+
+import tww_neo4j as tww
+from benchmarks.common import Data, Table, median_time, random_graph, timed
+from tww_neo4j.local.background import background_worker
+from tww_neo4j.local.server import LocalServer
+
+_GRAPHS = ("hp_americas_large", "email-Enron")
+_SUBGRAPH = {"node_labels": ["Node"], "relationship_types": ["EDGE"]}
+_RECORDS = "MATCH (a:Node)-[:EDGE]->(b:Node) RETURN elementId(a), elementId(b)"
+_NAMES = (f"slot{number}" for number in itertools.count())
+
+
+@contextmanager
+def loaded(graph: tww.Graph) -> Iterator[tuple[LocalServer, tww.Database]]:
+    with (
+        LocalServer(heap="4g", settings={"server.memory.pagecache.size": "3g"}) as server,
+        tww.connect(server.address.uri, server.address.auth, "neo4j") as db,
+    ):
+        db.load(graph)
+        yield server, db
+
+
+def ask(db: tww.Database, query: str, **parameters: Any) -> list[Any]:
+    with db.driver.session(database="neo4j", notifications_min_severity="OFF") as session:
+        return list(session.run(query, parameters))
+
+
+def _usual_script(db: tww.Database) -> None:
+    colors = nx.greedy_color(nx.Graph(map(tuple, ask(db, _RECORDS))))
+    write = f"UNWIND $rows AS row MATCH (n) WHERE elementId(n) = row.id SET n.{next(_NAMES)} = row.color"
+    ask(db, write, rows=[{"id": node, "color": color} for node, color in colors.items()])
+
+
+def _ours(db: tww.Database) -> None:
+    db.write(tww.coloring(db.pull(**_SUBGRAPH), time_limit=0), property=next(_NAMES))
+
+
+def _bare_store(db: tww.Database, parts: int, relationships: int) -> None:
+    """As many nodes and relationships as a sequence has, by the plainest queries."""
+    ids = []
+    for begin in range(0, parts, 5000):
+        create = "UNWIND range($begin, $end) AS i CREATE (p:Bare {sequence: 's', generation: 1, step: i}) RETURN collect(elementId(p))"
+        ids += ask(db, create, begin=begin, end=min(parts, begin + 5000) - 1)[0][0]
+    link = """UNWIND range(0, size($a) - 1) AS i MATCH (a) WHERE elementId(a) = $a[i] MATCH (b) WHERE elementId(b) = $b[i]
+        CREATE (a)-[:BARE {side: i % 2}]->(b)"""
+    for begin in range(0, relationships, 5000):
+        numbers = range(begin, min(relationships, begin + 5000))
+        ask(db, link, a=[ids[i // 2 % parts] for i in numbers], b=[ids[i * 7919 % parts] for i in numbers])
+
+
+def _confirm_the_main_job(db: tww.Database, graph: tww.Graph) -> None:
+    """Plain Cypher agrees with what the procedures wrote, and the snapshot holds exactly the edges."""
+    ask(db, "CALL tww.sequence.write({sequence: 'g', nodeLabels: ['Node'], relationshipTypes: ['EDGE'], timeLimit: 0})")
+    ask(db, "CALL tww.independentSet.write({sequence: 'g', writeLabel: 'Panel'})")
+    ask(db, "CALL tww.coloring.write({sequence: 'g', writeProperty: 'color', timeLimit: 1})")
+    ask(db, "MATCH (a:Node {id: 1}) CALL tww.bfs.write({sequence: 'g', sourceNode: a, writeProperty: 'hops'}) YIELD method RETURN 1")
+    wrong = """MATCH (a:Node)-[:EDGE]-(b) WHERE (a:Panel AND b:Panel) OR a.color IS NULL OR a.color = b.color
+        OR (a.hops IS NOT NULL AND coalesce(b.hops > a.hops + 1, true))
+        OR (a.hops > 0 AND NOT EXISTS { (a)-[:EDGE]-({hops: a.hops - 1}) }) RETURN count(*)"""
+    assert ask(db, wrong)[0][0] == 0
+    live = db.pull(**_SUBGRAPH, key_property="id")
+    db.write(tww.bicliques(live), name="g")
+    assert set(map(frozenset, db.pull(sequence="g", snapshot=True).edges())) == set(map(frozenset, graph.edges()))
+
+
+def round_trip(data: Data) -> str:
+    table = Table("graph", "usual script, seconds", "tww", "times as fast", "pull, relationships a second", "times a record each", "storing over the bare rate")
+    for name, graph in data.graphs(_GRAPHS):
+        with loaded(graph) as (server, db):
+            for _ in range(4):
+                _ours(db)
+            script, ours = median_time(3, _usual_script, db), median_time(7, _ours, db)
+            pull, records = median_time(7, db.pull, **_SUBGRAPH), median_time(1, ask, db, _RECORDS)
+            sequence = tww.contraction_sequence(db.pull(**_SUBGRAPH), objective="bicliques", time_limit=0)
+            storing = [
+                (timed(db.write, sequence, name=next(_NAMES))[1], timed(_bare_store, db, len(sequence), 2 * len(sequence))[1])
+                for _ in range(4)
+            ]
+            stored, bare = map(min, zip(*storing))
+            table.add(name, script, ours, script / ours, graph.edge_count / pull, records / pull, f"{bare / stored:.0%}")
+            with background_worker(server):
+                _confirm_the_main_job(db, graph)
+    return table.report()
+
+
+def latency(data: Data) -> str:
+    table = Table("measure", "value")
+    with loaded(random_graph(100, 300)) as (server, db), background_worker(server) as worker:
+        settings = "nodeLabels: ['Node'], timeLimit: 0"
+        ways = {
+            "Python, ms": lambda: tww.coloring(db.pull(node_labels=["Node"]), time_limit=0),
+            "CALL, ms": lambda: ask(db, f"CALL tww.coloring.stream({{{settings}}})"),
+        }
+        for name, way in ways.items():
+            median_time(50, way)
+            table.add(name, 1000 * median_time(100, way))
+        time.sleep(3)
+        family = psutil.Process(worker.pid).children(recursive=True)
+        before = sum(sum(process.cpu_times()[:2]) for process in family)
+        time.sleep(20)
+        table.add("idle worker, share of a core", f"{(sum(sum(process.cpu_times()[:2]) for process in family) - before) / 20:.1%}")
+    return table.report()
+
+
+def snapshot(data: Data) -> str:
+    table = Table("measure", "without the snapshot, seconds", "with it", "times as fast")
+    with loaded(data.graph("heuristic_034")) as (server, db), background_worker(server):
+        db.write(tww.bicliques(db.pull(**_SUBGRAPH), time_limit=5), name="g")
+        source = "MATCH (s:Node {id: 1})"
+        own = median_time(3, ask, db, f"{source} MATCH p = (s)-[:EDGE*]-(t) WITH t, min(length(p)) AS hops RETURN count(t)")
+        call = f"{source} CALL tww.bfs.stats({{sequence: 'g', snapshot: true, sourceNode: s}}) YIELD reachedCount RETURN reachedCount"
+        ours = median_time(15, ask, db, call)
+        table.add("one search: Cypher's own, and tww.bfs.stats", own, ours, own / ours)
+        full, cold = median_time(3, db.pull, **_SUBGRAPH), median_time(5, db.pull, sequence="g", snapshot=True)
+        table.add("a pull", full, cold, full / cold)
+    return table.report()
+
+
+BENCHMARKS = (round_trip, latency, snapshot)

@@ -1,0 +1,105 @@
+"""Distances against igraph, NetworKit and scipy. Each peer gets its own graph type, built beforehand."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csgraph
+
+import tww_neo4j as tww
+from benchmarks.common import Data, Table, edge_array, mean_ratio, median_time, timed, to_igraph
+
+DENSE = ("hp_americas_large", "hp_americas_small", "hp_fire1", "hp_fire2", "reactome", "heuristic_034")
+SPARSE = ("power", "rome99", "ca-GrQc", "email-Enron")
+_PEERS = ("igraph", "NetworKit", "scipy")
+_SAMPLE_WORK = 3e8  # sources times edges that a peer is timed on
+
+
+def _peers(graph: tww.Graph) -> tuple[Any, Any, Any]:
+    import networkit
+
+    kit = networkit.Graph(len(graph))
+    kit.addEdges(tuple(np.ascontiguousarray(ends) for ends in edge_array(graph).T))
+    return to_igraph(graph), kit, graph.to_scipy().astype(np.float64)
+
+
+def _sources(graph: tww.Graph, count: float) -> list[int]:
+    return np.random.default_rng(0).permutation(len(graph))[: int(count)].tolist()
+
+
+def _finding(table: Table) -> str:
+    ratios = dict(zip(table.column("graph"), table.column("times as fast")))
+    means = [mean_ratio(ratios[name] for name in names if name in ratios) for names in (DENSE, SPARSE)]
+    return table.report(f"In geometric mean **{means[0]:.1f} times** as fast on dense graphs, and **{means[1]:.1f} times** on sparse ones.")
+
+
+def one_search(data: Data) -> str:
+    from networkit.distance import BFS
+
+    table = Table("graph", "tww, µs", *_PEERS, "times as fast")
+    for name, graph in data.graphs(DENSE + SPARSE):
+        (host, kit, matrix), sources = _peers(graph), _sources(graph, 20)
+        tww.bicliques(graph)
+        searches = (
+            lambda v, graph=graph: tww.bfs(graph, source=v + 1),
+            host.bfs,
+            lambda v, kit=kit: BFS(kit, v, storePaths=False).run(),
+            lambda v, matrix=matrix: csgraph.breadth_first_order(matrix, v, directed=True),
+        )
+        times = [1e6 * float(np.mean([median_time(3, search, v) for v in sources])) for search in searches]
+        table.add(name, *times, min(times[1:]) / times[0])
+    return _finding(table)
+
+
+def all_pairs(data: Data) -> str:
+    from networkit.distance import SPSP
+
+    table = Table("graph", "tww, seconds", *_PEERS, "peers' sources", "times as fast")
+    for name, graph in data.graphs(DENSE + SPARSE):
+        (host, kit, matrix), sources = _peers(graph), _sources(graph, min(1000, _SAMPLE_WORK / graph.edge_count))
+        # A copy for each run, so that no run finds the bicliques built.
+        copies = [tww.Graph.from_scipy(matrix) for _ in range(3)]
+        ours = median_time(3, lambda copies=copies: tww.all_pairs_distances(copies.pop()).matrix)
+        peers = (
+            timed(host.distances, sources),
+            timed(SPSP(kit, sources).run),
+            timed(csgraph.dijkstra, matrix, indices=sources, unweighted=True),
+        )
+        assert np.array_equal(tww.all_pairs_distances(graph).matrix[sources], np.nan_to_num(peers[2][0], posinf=-1))
+        times = [seconds * len(graph) / len(sources) for _, seconds in peers]
+        table.add(name, ours, *times, len(sources), min(times) / ours)
+    return _finding(table)
+
+
+def diameter(data: Data) -> str:
+    table = Table("graph", "diameter", "tww, seconds", "igraph", "igraph's sources", "times as fast")
+    for name, graph in data.graphs(DENSE + SPARSE):
+        host, sources = to_igraph(graph), _sources(graph, 3 * _SAMPLE_WORK / graph.edge_count)
+        value = tww.diameter(graph).value
+        if len(sources) == len(graph):
+            expected, theirs = timed(host.diameter, directed=False, unconn=True)
+            assert value == expected
+        else:
+            theirs = timed(host.eccentricity, sources)[1] * len(graph) / len(sources)
+        ours = median_time(3, tww.diameter, graph)
+        table.add(name, value, ours, theirs, len(sources), theirs / ours)
+    return _finding(table)
+
+
+def dask(data: Data) -> str:
+    from distributed import Client, LocalCluster
+
+    table, graph = Table("single-thread workers", "all pairs, seconds", "eccentricities, seconds"), data.graph("email-Enron")
+    for workers in (1, 2):
+        cluster = LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"})
+        with cluster, Client(cluster) as client:
+            tww.all_pairs_distances(data.graph("ca-GrQc"), client=client)
+            blocks = median_time(3, lambda client=client: sum(1 for _ in tww.all_pairs_distances(graph, client=client).blocks()))
+            table.add(workers, blocks, median_time(3, tww.eccentricities, graph, client=client))
+    one, two = table.rows
+    return table.report(
+        f"Two workers have **{one[1] / two[1]:.2f} times** the throughput of one on all pairs, "
+        f"and {one[2] / two[2]:.2f} times on eccentricities."
+    )
+
+
+BENCHMARKS = (one_search, all_pairs, diameter, dask)

@@ -1,0 +1,136 @@
+"""Real servers and workers for the tests."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+
+from tww_neo4j.database.address import Address
+from tww_neo4j.local.plugin import JAR_NAME, plugin_jar
+from tww_neo4j.local.server import LocalServer, chosen_version, free_port, quiet_settings
+
+# Every test runs under this limit, so any query whose memory grows with the graph fails.
+SETTINGS = {"db.memory.transaction.max": "16m", "db.transaction.monitor.check.interval": "200ms"}
+TWW = [sys.executable, "-m", "tww_neo4j"]
+
+
+def new_server(plugin=True):
+    if os.environ.get("TWW_TEST_DOCKER"):
+        return DockerServer(plugin)
+    return LocalServer(plugin=plugin, settings=SETTINGS, heap="1g")
+
+
+class DockerServer:
+    environment = LocalServer.environment
+
+    def __init__(self, plugin):
+        from testcontainers.neo4j import Neo4jContainer
+
+        self.version, port, password = chosen_version(), free_port(), os.urandom(12).hex()
+        self.address = Address(f"bolt://127.0.0.1:{port}", None, ("neo4j", password))
+        self.container = Neo4jContainer(f"neo4j:{self.version}", password=password)
+        self.container.with_bind_ports(7687, ("127.0.0.1", port))
+        for name, value in (quiet_settings(self.version) | SETTINGS).items():
+            self.container.with_env("NEO4J_" + name.replace("_", "__").replace(".", "_"), value)
+        if plugin:
+            self.container.with_volume_mapping(str(plugin_jar()), f"/var/lib/neo4j/plugins/{JAR_NAME}")
+
+    def stop(self):
+        self.container.get_wrapped_container().stop()
+
+    def start(self):
+        self.container.get_wrapped_container().start()
+        eventually(lambda: run_tww(self, "job", "list").returncode == 0)
+
+    def __enter__(self):
+        self.container.start()
+        return self
+
+    def __exit__(self, *error):
+        self.container.stop()
+
+
+def cypher(db, query, /, **parameters):
+    """Rows as lists, through the plain driver."""
+    with db.driver.session(database="neo4j", notifications_min_severity="OFF") as session:
+        return [list(record) for record in session.run(query, parameters)]
+
+
+def value(db, query, /, **parameters):
+    [[found]] = cypher(db, query, **parameters)
+    return found
+
+
+def wipe(db):
+    cypher(db, "MATCH (j:TwwJob|TwwSchedule) DETACH DELETE j")
+    cypher(db, "MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 5000 ROWS")
+    cypher(db, "MATCH (n:!TwwWorker&!TwwLock) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 2000 ROWS")
+    for [name] in cypher(db, "SHOW CONSTRAINTS YIELD name WHERE NOT name STARTS WITH 'tww_' RETURN name"):
+        cypher(db, f"DROP CONSTRAINT `{name}`")
+
+
+def contents(db):
+    """All that the database holds, but for workers' signs of life."""
+    nodes = "MATCH (n:!TwwWorker&!TwwLock) RETURN elementId(n) AS id, labels(n), properties(n) ORDER BY id"
+    links = "MATCH (a)-[r]->(b) RETURN elementId(r) AS id, elementId(a), type(r), elementId(b), properties(r) ORDER BY id"
+    return cypher(db, nodes), cypher(db, links)
+
+
+def eventually(condition, seconds=240):
+    """The limit only ends a hang; it is generous because kernels may be compiling."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+    return found
+
+
+def run_tww(server, *arguments, **variables):
+    # With no server, a port that was just free keeps the command away from anyone's real database.
+    nowhere = {"NEO4J_URI": f"bolt://127.0.0.1:{free_port()}"}
+    environment = os.environ | (server.environment if server else nowhere) | variables
+    return subprocess.run([*TWW, *map(str, arguments)], env=environment, capture_output=True, text=True, timeout=600)
+
+
+class Worker:
+    def __init__(self, server, log, flags):
+        self.log = log
+        with log.open("w") as errors:
+            command = [*TWW, "worker", "--no-warm-up", *flags]
+            self.process = subprocess.Popen(command, env=os.environ | server.environment, stderr=errors, start_new_session=True)
+
+    def said(self, text):
+        return text in self.log.read_text()
+
+    def signal_all(self, number):
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.process.pid, number)
+
+
+class Workers:
+    def __init__(self, server, folder):
+        self.server, self.folder, self.all = server, folder, []
+
+    def start(self, *flags, wait=True):
+        worker = Worker(self.server, self.folder / f"worker{len(self.all)}.log", flags)
+        self.all.append(worker)
+        if wait:
+            eventually(lambda: worker.said("is ready") or worker.process.poll() is not None)
+            assert worker.process.poll() is None, worker.log.read_text()
+        return worker
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        for worker in self.all:
+            worker.signal_all(signal.SIGCONT)
+            worker.process.terminate()
+        for worker in self.all:
+            try:
+                worker.process.wait(60)
+            finally:
+                worker.signal_all(signal.SIGKILL)
+                print(worker.log.read_text()[-3000:])
