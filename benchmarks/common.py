@@ -30,12 +30,16 @@ class Data:
         return list(self.reference.name[self.reference.file.str.startswith(f"{folder}/")].unique())
 
     def values(self, quantity: str, folder: str = "", source: str = "") -> dict[str, int]:
-        rows = self.reference[(self.reference.quantity == quantity) & self.reference.file.str.startswith(folder)]
+        rows = self.reference[
+            (self.reference.quantity == quantity) & self.reference.file.str.startswith(folder)
+        ]
         rows = rows[rows.source.str.contains(source)]
         return dict(zip(rows.name, rows.value.astype(int).tolist()))
 
     def proven(self, quantity: str) -> set[str]:
-        return set(self.reference.name[(self.reference.quantity == quantity) & (self.reference.proven == "yes")])
+        return set(
+            self.reference.name[(self.reference.quantity == quantity) & (self.reference.proven == "yes")]
+        )
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
@@ -100,7 +104,9 @@ def perturbed(graph: tww.Graph, replace_nodes: bool) -> tww.Graph:
     """n / 200 random edges added and as many removed; optionally as many nodes swapped for new ids."""
     rng, n = np.random.default_rng(0), len(graph)
     count, edges, ids = max(1, n // 200), edge_array(graph), graph.nodes.to_numpy().copy()
-    edges = np.concatenate((np.delete(edges, rng.choice(len(edges), count), axis=0), rng.integers(n, size=(count, 2))))
+    edges = np.concatenate(
+        (np.delete(edges, rng.choice(len(edges), count), axis=0), rng.integers(n, size=(count, 2)))
+    )
     if replace_nodes:
         ids[rng.choice(n, count, replace=False)] = ids.max() + 1 + np.arange(count)
     return tww.Graph.from_edges(ids[edges], nodes=ids)

@@ -23,7 +23,7 @@ _NAMES = (f"slot{number}" for number in itertools.count())
 @contextmanager
 def loaded(graph: tww.Graph) -> Iterator[tuple[LocalServer, tww.Database]]:
     with (
-        LocalServer(heap="4g", settings={"server.memory.pagecache.size": "3g"}) as server,
+        LocalServer(java_options=["-Xmx4g"], settings={"server.memory.pagecache.size": "3g"}) as server,
         tww.connect(server.address.uri, server.address.auth, "neo4j") as db,
     ):
         db.load(graph)
@@ -49,9 +49,11 @@ def _bare_store(db: tww.Database, parts: int, relationships: int) -> None:
     """As many nodes and relationships as a sequence has, by the plainest queries."""
     ids = []
     for begin in range(0, parts, 5000):
-        create = "UNWIND range($begin, $end) AS i CREATE (p:Bare {sequence: 's', generation: 1, step: i}) RETURN collect(elementId(p))"
+        create = """UNWIND range($begin, $end) AS i CREATE (p:Bare {sequence: 's', generation: 1, step: i})
+            RETURN collect(elementId(p))"""
         ids += ask(db, create, begin=begin, end=min(parts, begin + 5000) - 1)[0][0]
-    link = """UNWIND range(0, size($a) - 1) AS i MATCH (a) WHERE elementId(a) = $a[i] MATCH (b) WHERE elementId(b) = $b[i]
+    link = """UNWIND range(0, size($a) - 1) AS i MATCH (a) WHERE elementId(a) = $a[i] MATCH (b)
+        WHERE elementId(b) = $b[i]
         CREATE (a)-[:BARE {side: i % 2}]->(b)"""
     for begin in range(0, relationships, 5000):
         numbers = range(begin, min(relationships, begin + 5000))
@@ -60,21 +62,38 @@ def _bare_store(db: tww.Database, parts: int, relationships: int) -> None:
 
 def _confirm_the_main_job(db: tww.Database, graph: tww.Graph) -> None:
     """Plain Cypher agrees with what the procedures wrote, and the snapshot holds exactly the edges."""
-    ask(db, "CALL tww.sequence.write({sequence: 'g', nodeLabels: ['Node'], relationshipTypes: ['EDGE'], timeLimit: 0})")
+    ask(
+        db,
+        "CALL tww.sequence.write({sequence: 'g', nodeLabels: ['Node'], relationshipTypes: ['EDGE'], timeLimit: 0})",
+    )
     ask(db, "CALL tww.independentSet.write({sequence: 'g', writeLabel: 'Panel'})")
     ask(db, "CALL tww.coloring.write({sequence: 'g', writeProperty: 'color', timeLimit: 1})")
-    ask(db, "MATCH (a:Node {id: 1}) CALL tww.bfs.write({sequence: 'g', sourceNode: a, writeProperty: 'hops'}) YIELD method RETURN 1")
+    ask(
+        db,
+        "MATCH (a:Node {id: 1}) CALL tww.bfs.write({sequence: 'g', sourceNode: a, writeProperty: 'hops'}) "
+        "YIELD method RETURN 1",
+    )
     wrong = """MATCH (a:Node)-[:EDGE]-(b) WHERE (a:Panel AND b:Panel) OR a.color IS NULL OR a.color = b.color
         OR (a.hops IS NOT NULL AND coalesce(b.hops > a.hops + 1, true))
         OR (a.hops > 0 AND NOT EXISTS { (a)-[:EDGE]-({hops: a.hops - 1}) }) RETURN count(*)"""
     assert ask(db, wrong)[0][0] == 0
     live = db.pull(**_SUBGRAPH, key_property="id")
     db.write(tww.bicliques(live), name="g")
-    assert set(map(frozenset, db.pull(sequence="g", snapshot=True).edges())) == set(map(frozenset, graph.edges()))
+    assert set(map(frozenset, db.pull(sequence="g", snapshot=True).edges())) == set(
+        map(frozenset, graph.edges())
+    )
 
 
 def round_trip(data: Data) -> str:
-    table = Table("graph", "usual script, seconds", "tww", "times as fast", "pull, relationships a second", "times a record each", "storing over the bare rate")
+    table = Table(
+        "graph",
+        "usual script, seconds",
+        "tww",
+        "times as fast",
+        "pull, relationships a second",
+        "times a record each",
+        "storing over the bare rate",
+    )
     for name, graph in data.graphs(_GRAPHS):
         with loaded(graph) as (server, db):
             for _ in range(4):
@@ -83,11 +102,22 @@ def round_trip(data: Data) -> str:
             pull, records = median_time(7, db.pull, **_SUBGRAPH), median_time(1, ask, db, _RECORDS)
             sequence = tww.contraction_sequence(db.pull(**_SUBGRAPH), objective="bicliques", time_limit=0)
             storing = [
-                (timed(db.write, sequence, name=next(_NAMES))[1], timed(_bare_store, db, len(sequence), 2 * len(sequence))[1])
+                (
+                    timed(db.write, sequence, name=next(_NAMES))[1],
+                    timed(_bare_store, db, len(sequence), 2 * len(sequence))[1],
+                )
                 for _ in range(4)
             ]
             stored, bare = map(min, zip(*storing))
-            table.add(name, script, ours, script / ours, graph.edge_count / pull, records / pull, f"{bare / stored:.0%}")
+            table.add(
+                name,
+                script,
+                ours,
+                script / ours,
+                graph.edge_count / pull,
+                records / pull,
+                f"{bare / stored:.0%}",
+            )
             with background_worker(server):
                 _confirm_the_main_job(db, graph)
     return table.report()
@@ -108,7 +138,10 @@ def latency(data: Data) -> str:
         family = psutil.Process(worker.pid).children(recursive=True)
         before = sum(sum(process.cpu_times()[:2]) for process in family)
         time.sleep(20)
-        table.add("idle worker, share of a core", f"{(sum(sum(process.cpu_times()[:2]) for process in family) - before) / 20:.1%}")
+        table.add(
+            "idle worker, share of a core",
+            f"{(sum(sum(process.cpu_times()[:2]) for process in family) - before) / 20:.1%}",
+        )
     return table.report()
 
 
@@ -117,11 +150,17 @@ def snapshot(data: Data) -> str:
     with loaded(data.graph("heuristic_034")) as (server, db), background_worker(server):
         db.write(tww.bicliques(db.pull(**_SUBGRAPH), time_limit=5), name="g")
         source = "MATCH (s:Node {id: 1})"
-        own = median_time(3, ask, db, f"{source} MATCH p = (s)-[:EDGE*]-(t) WITH t, min(length(p)) AS hops RETURN count(t)")
-        call = f"{source} CALL tww.bfs.stats({{sequence: 'g', snapshot: true, sourceNode: s}}) YIELD reachedCount RETURN reachedCount"
+        own = median_time(
+            3, ask, db, f"{source} MATCH p = (s)-[:EDGE*]-(t) WITH t, min(length(p)) AS hops RETURN count(t)"
+        )
+        call = f"""{source} CALL tww.bfs.stats({{sequence: 'g', snapshot: true, sourceNode: s}})
+            YIELD reachedCount RETURN reachedCount"""
         ours = median_time(15, ask, db, call)
         table.add("one search: Cypher's own, and tww.bfs.stats", own, ours, own / ours)
-        full, cold = median_time(3, db.pull, **_SUBGRAPH), median_time(5, db.pull, sequence="g", snapshot=True)
+        full, cold = (
+            median_time(3, db.pull, **_SUBGRAPH),
+            median_time(5, db.pull, sequence="g", snapshot=True),
+        )
         table.add("a pull", full, cold, full / cold)
     return table.report()
 

@@ -29,7 +29,10 @@ def _sources(graph: tww.Graph, count: float) -> list[int]:
 def _finding(table: Table) -> str:
     ratios = dict(zip(table.column("graph"), table.column("times as fast")))
     means = [mean_ratio(ratios[name] for name in names if name in ratios) for names in (DENSE, SPARSE)]
-    return table.report(f"In geometric mean **{means[0]:.1f} times** as fast on dense graphs, and **{means[1]:.1f} times** on sparse ones.")
+    return table.report(
+        f"In geometric mean **{means[0]:.1f} times** as fast on dense graphs, "
+        f"and **{means[1]:.1f} times** on sparse ones."
+    )
 
 
 def one_search(data: Data) -> str:
@@ -55,7 +58,10 @@ def all_pairs(data: Data) -> str:
 
     table = Table("graph", "tww, seconds", *_PEERS, "peers' sources", "times as fast")
     for name, graph in data.graphs(DENSE + SPARSE):
-        (host, kit, matrix), sources = _peers(graph), _sources(graph, min(1000, _SAMPLE_WORK / graph.edge_count))
+        (host, kit, matrix), sources = (
+            _peers(graph),
+            _sources(graph, min(1000, _SAMPLE_WORK / graph.edge_count)),
+        )
         # A copy for each run, so that no run finds the bicliques built.
         copies = [tww.Graph.from_scipy(matrix) for _ in range(3)]
         ours = median_time(3, lambda copies=copies: tww.all_pairs_distances(copies.pop()).matrix)
@@ -64,7 +70,9 @@ def all_pairs(data: Data) -> str:
             timed(SPSP(kit, sources).run),
             timed(csgraph.dijkstra, matrix, indices=sources, unweighted=True),
         )
-        assert np.array_equal(tww.all_pairs_distances(graph).matrix[sources], np.nan_to_num(peers[2][0], posinf=-1))
+        assert np.array_equal(
+            tww.all_pairs_distances(graph).matrix[sources], np.nan_to_num(peers[2][0], posinf=-1)
+        )
         times = [seconds * len(graph) / len(sources) for _, seconds in peers]
         table.add(name, ours, *times, len(sources), min(times) / ours)
     return _finding(table)
@@ -88,12 +96,24 @@ def diameter(data: Data) -> str:
 def dask(data: Data) -> str:
     from distributed import Client, LocalCluster
 
-    table, graph = Table("single-thread workers", "all pairs, seconds", "eccentricities, seconds"), data.graph("email-Enron")
+    table, graph = (
+        Table("single-thread workers", "all pairs, seconds", "eccentricities, seconds"),
+        data.graph("email-Enron"),
+    )
     for workers in (1, 2):
-        cluster = LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"})
+        cluster = LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        )
         with cluster, Client(cluster) as client:
             tww.all_pairs_distances(data.graph("ca-GrQc"), client=client)
-            blocks = median_time(3, lambda client=client: sum(1 for _ in tww.all_pairs_distances(graph, client=client).blocks()))
+            blocks = median_time(
+                3,
+                lambda client=client: sum(1 for _ in tww.all_pairs_distances(graph, client=client).blocks()),
+            )
             table.add(workers, blocks, median_time(3, tww.eccentricities, graph, client=client))
     one, two = table.rows
     return table.report(

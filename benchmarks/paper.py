@@ -38,17 +38,40 @@ def _substitution_graph(size: int, rng: np.random.Generator) -> tww.Graph:
     """A random graph on up to 9 nodes, with each node replaced in the same way."""
     outer = nx.gnp_random_graph(min(size, int(rng.integers(5, 10))), 0.5, seed=int(rng.integers(2**31)))
     shares = 1 + rng.multinomial(size - len(outer), np.full(len(outer), 1 / len(outer)))
-    return tww.substitute(outer, {v: _substitution_graph(share, rng) for v, share in enumerate(shares) if share > 1})
+    return tww.substitute(
+        outer, {v: _substitution_graph(share, rng) for v, share in enumerate(shares) if share > 1}
+    )
 
 
 def _highs(n: int, edges: np.ndarray) -> tuple[str, float]:
-    rows = csr_array((np.ones(edges.size), edges.ravel(), 2 * np.arange(len(edges) + 1)), shape=(len(edges), n))
-    found, seconds = timed(milp, -np.ones(n), constraints=LinearConstraint(rows, ub=1), integrality=1, bounds=(0, 1), options={"time_limit": 60})
-    return "none" if found.x is None else f"{round(-found.fun)}{'' if found.status == 0 else ', unproven'}", seconds
+    rows = csr_array(
+        (np.ones(edges.size), edges.ravel(), 2 * np.arange(len(edges) + 1)), shape=(len(edges), n)
+    )
+    found, seconds = timed(
+        milp,
+        -np.ones(n),
+        constraints=LinearConstraint(rows, ub=1),
+        integrality=1,
+        bounds=(0, 1),
+        options={"time_limit": 60},
+    )
+    return (
+        "none" if found.x is None else f"{round(-found.fun)}{'' if found.status == 0 else ', unproven'}",
+        seconds,
+    )
 
 
 def substitution(data: Data) -> str:
-    table = Table("nodes", "edges", "independent set", "seconds", "clique", "seconds", "HiGHS's independent set", "seconds")
+    table = Table(
+        "nodes",
+        "edges",
+        "independent set",
+        "seconds",
+        "clique",
+        "seconds",
+        "HiGHS's independent set",
+        "seconds",
+    )
     for n in (2000, 3000):
         rng = np.random.default_rng(n)
         edges = rng.permutation(n)[edge_array(_substitution_graph(n, rng))]
@@ -77,7 +100,9 @@ def linear_time(data: Data) -> str:
         for n in (50_000, 500_000):
             rng = np.random.default_rng(0)
             graph = tww.Graph.from_edges(rng.permutation(n)[edges_of(n, rng)], nodes=range(n))
-            heaviest, weighing = timed(tww.independent_set, graph, k=5, weight=dict(enumerate(rng.random(n).tolist())), **options)
+            heaviest, weighing = timed(
+                tww.independent_set, graph, k=5, weight=dict(enumerate(rng.random(n).tolist())), **options
+            )
             cycle, matching = timed(tww.find_subgraph, graph, nx.cycle_graph(4), induced=True, **options)
             assert heaviest.optimal and cycle.outcome == "impossible"
             times.append((weighing, matching))

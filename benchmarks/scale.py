@@ -27,7 +27,16 @@ def _pipeline(uri: str, auth: Any) -> list[float]:
 
 
 def million(data: Data) -> str:
-    columns = ("nodes", "relationships", "pull, seconds", "solve", "check and write", "total", "peak MiB", "estimated MiB")
+    columns = (
+        "nodes",
+        "relationships",
+        "pull, seconds",
+        "solve",
+        "check and write",
+        "total",
+        "peak MiB",
+        "estimated MiB",
+    )
     table = Table(*columns, "a 100-node label, ms")
     for n in (100_000, 1_000_000):
         graph = random_graph(n, 10 * n)
@@ -46,7 +55,10 @@ def start_up(data: Data) -> str:
         ("tww --help", ["-m", "tww_neo4j", "--help"]),
         ("import, and a first colouring", ["-c", "import tww_neo4j as tww; tww.coloring([(1, 2)])"]),
     ):
-        table.add(f"`{shown}`", median_time(5, subprocess.run, [sys.executable, *arguments], check=True, capture_output=True))
+        table.add(
+            f"`{shown}`",
+            median_time(5, subprocess.run, [sys.executable, *arguments], check=True, capture_output=True),
+        )
     return table.report()
 
 

@@ -8,18 +8,33 @@ import networkx as nx
 import numpy as np
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, edge_array, in_fresh_process, mean_ratio, perturbed, timed, to_igraph
+from benchmarks.common import (
+    Data,
+    Table,
+    edge_array,
+    in_fresh_process,
+    mean_ratio,
+    perturbed,
+    timed,
+    to_igraph,
+)
 
 _OURS = ("graph", "reference", "tww", "bound", "seconds")
 
 
-def _row(data: Data, quantity: str, name: str, solver: Callable[..., Any], graph: tww.Graph, **options: Any) -> list[Any]:
+def _row(
+    data: Data, quantity: str, name: str, solver: Callable[..., Any], graph: tww.Graph, **options: Any
+) -> list[Any]:
     result, seconds = timed(solver, graph, **options)
     result.check()
     reference = data.values(quantity).get(name)
     # A reference value was reached by someone, so no bound may exclude it.
     if reference is not None:
-        assert result.bound >= reference if quantity in ("clique", "independent_set") else result.bound <= reference
+        assert (
+            result.bound >= reference
+            if quantity in ("clique", "independent_set")
+            else result.bound <= reference
+        )
     return [name, reference, result.value, result.bound, seconds]
 
 
@@ -64,7 +79,9 @@ def dominating_set(data: Data) -> str:
         theirs, seconds = timed(nx.dominating_set, graph.to_networkx())
         table.add(*_row(data, "dominating_set", name, tww.dominating_set, graph), len(theirs), seconds)
     level = table.column("tww") <= table.column("reference")
-    return table.report(f"The reference value or better on **{level.sum()} of {len(level)}**, {_proofs(table)}.")
+    return table.report(
+        f"The reference value or better on **{level.sum()} of {len(level)}**, {_proofs(table)}."
+    )
 
 
 def pace_domination(data: Data) -> str:
@@ -83,14 +100,18 @@ def clique(data: Data) -> str:
         theirs = _forked(3, lambda plain=plain: max(map(len, nx.find_cliques(plain))))
         table.add(*_row(data, "clique", name, tww.clique, graph), *theirs)
     level = [row[2] == row[1] for row in table.rows if row[1] is not None]
-    return table.report(f"The reference value on **{sum(level)} of the {len(level)}** that have one, {_proofs(table)}.")
+    return table.report(
+        f"The reference value on **{sum(level)} of the {len(level)}** that have one, {_proofs(table)}."
+    )
 
 
 def coloring(data: Data) -> str:
     table = Table(*_OURS, "networkx DSATUR", "networkx seconds")
     for name, graph in data.graphs(data.values("chromatic_number")):
         theirs, seconds = timed(nx.greedy_color, graph.to_networkx(), "DSATUR")
-        table.add(*_row(data, "chromatic_number", name, tww.coloring, graph), len(set(theirs.values())), seconds)
+        table.add(
+            *_row(data, "chromatic_number", name, tww.coloring, graph), len(set(theirs.values())), seconds
+        )
     excess = table.column("tww") - table.column("reference")
     worse = (table.column("tww") > table.column("networkx DSATUR")).sum()
     return table.report(
@@ -100,11 +121,16 @@ def coloring(data: Data) -> str:
 
 
 def subgraph(data: Data) -> str:
-    table, ratios = Table("graph", "patterns", "found", "impossible", "undecided", "igraph undecided", "times as fast"), []
+    table, ratios = (
+        Table("graph", "patterns", "found", "impossible", "undecided", "igraph undecided", "times as fast"),
+        [],
+    )
     for name, graph in data.graphs(("jazz", "power", "minnesota-roads", "ca-GrQc", "hp_fire1", "reactome")):
         host, outcomes, here, silent = to_igraph(graph), [], [], 0
         for size in range(4, 11):
-            pattern = nx.compose(nx.random_labeled_tree(size, seed=size), nx.gnp_random_graph(size, 0.2, seed=size))
+            pattern = nx.compose(
+                nx.random_labeled_tree(size, seed=size), nx.gnp_random_graph(size, 0.2, seed=size)
+            )
             shape, induced = to_igraph(tww.Graph.from_networkx(pattern)), size % 2 == 1
             result, seconds = timed(tww.find_subgraph, graph, pattern, induced=induced)
             result.check()
@@ -117,8 +143,16 @@ def subgraph(data: Data) -> str:
             here.append(min(time for _, time in peers) / seconds)
             silent += not verdicts
         ratios += here
-        table.add(name, len(here), *map(outcomes.count, ("found", "impossible", "undecided")), silent, mean_ratio(here))
-    return table.report(f"No verdict differs. In geometric mean **{mean_ratio(ratios):.1f} times** as fast as the faster peer.")
+        table.add(
+            name,
+            len(here),
+            *map(outcomes.count, ("found", "impossible", "undecided")),
+            silent,
+            mean_ratio(here),
+        )
+    return table.report(
+        f"No verdict differs. In geometric mean **{mean_ratio(ratios):.1f} times** as fast as the faster peer."
+    )
 
 
 def reruns(data: Data) -> str:
@@ -129,7 +163,11 @@ def reruns(data: Data) -> str:
             earlier, changed = solver(graph), perturbed(graph, replace_nodes=False)
             rerun, fresh = solver(changed, start=earlier), solver(changed)
             rerun.check()
-            moved = (rerun.colors != earlier.colors).sum() if solver is tww.coloring else len(set(rerun.nodes) ^ set(earlier.nodes))
+            moved = (
+                (rerun.colors != earlier.colors).sum()
+                if solver is tww.coloring
+                else len(set(rerun.nodes) ^ set(earlier.nodes))
+            )
             changes[name] = moved / len(graph)
             behind.append((fresh.value - rerun.value) * (1 if solver is tww.independent_set else -1))
         worst = max(changes, key=changes.__getitem__)

@@ -3,12 +3,24 @@
 import numpy as np
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, in_fresh_process, mean_ratio, median_time, peak_mebibytes, perturbed, timed
+from benchmarks.common import (
+    Data,
+    Table,
+    in_fresh_process,
+    mean_ratio,
+    median_time,
+    peak_mebibytes,
+    perturbed,
+    timed,
+)
 from benchmarks.replay import width_of
 
 
 def width(data: Data) -> str:
-    table, reference = Table("graph", "nodes", "GUTHM", "tww", "seconds"), data.values("width", source="GUTHM")
+    table, reference = (
+        Table("graph", "nodes", "GUTHM", "tww", "seconds"),
+        data.values("width", source="GUTHM"),
+    )
     for name, graph in data.graphs(reference):
         sequence, seconds = timed(tww.contraction_sequence, graph, time_limit=20)
         table.add(name, len(graph), reference[name], width_of(graph, sequence.pairs()), seconds)
@@ -54,14 +66,18 @@ def bicliques(data: Data) -> str:
 
 def _first_passes(data: Data, name: str) -> list[float]:
     graph = data.graph(name)
-    passes = [timed(tww.contraction_sequence, graph, objective=o, time_limit=0)[1] for o in ("width", "bicliques")]
+    passes = [
+        timed(tww.contraction_sequence, graph, objective=o, time_limit=0)[1] for o in ("width", "bicliques")
+    ]
     return [graph.edge_count, *passes, peak_mebibytes()]
 
 
 def _local_graph(n: int) -> tww.Graph:
     """Each node is joined to five random ones among the next fifty."""
     tails = np.repeat(np.arange(n), 5)
-    return tww.Graph.from_edges(np.column_stack((tails, (tails + np.random.default_rng(0).integers(1, 51, 5 * n)) % n)))
+    return tww.Graph.from_edges(
+        np.column_stack((tails, (tails + np.random.default_rng(0).integers(1, 51, 5 * n)) % n))
+    )
 
 
 def first_pass(data: Data) -> str:
@@ -69,8 +85,15 @@ def first_pass(data: Data) -> str:
     for name in ("heuristic_034", "heuristic_148", "heuristic_184"):
         table.add(name, *in_fresh_process(_first_passes, data, name))
     star = tww.Graph.from_edges(np.column_stack((np.zeros(10**6, int), np.arange(1, 10**6 + 1))))
-    for name, graph in (("star", star), ("local, small", _local_graph(20_000)), ("local, large", _local_graph(200_000))):
-        times = [median_time(1, tww.contraction_sequence, graph, objective=o, time_limit=0) for o in ("width", "bicliques")]
+    for name, graph in (
+        ("star", star),
+        ("local, small", _local_graph(20_000)),
+        ("local, large", _local_graph(200_000)),
+    ):
+        times = [
+            median_time(1, tww.contraction_sequence, graph, objective=o, time_limit=0)
+            for o in ("width", "bicliques")
+        ]
         table.add(name, graph.edge_count, *times, None)
     small, large = table.rows[-2:]
     return table.report(

@@ -9,7 +9,7 @@ import time
 
 from tww_neo4j.database.address import Address
 from tww_neo4j.local.plugin import JAR_NAME, plugin_jar
-from tww_neo4j.local.server import LocalServer, chosen_version, free_port, quiet_settings
+from tww_neo4j.local.server import SHORT_LIVED, LocalServer, chosen_version, free_port, quiet_settings
 
 # Every test runs under this limit, so any query whose memory grows with the graph fails.
 SETTINGS = {"db.memory.transaction.max": "16m", "db.transaction.monitor.check.interval": "200ms"}
@@ -19,18 +19,18 @@ TWW = [sys.executable, "-m", "tww_neo4j"]
 def new_server(plugin=True):
     if os.environ.get("TWW_TEST_DOCKER"):
         return DockerServer(plugin)
-    return LocalServer(plugin=plugin, settings=SETTINGS, heap="1g")
+    return LocalServer(plugin=plugin, settings=SETTINGS, java_options=SHORT_LIVED)
 
 
 class DockerServer:
     environment = LocalServer.environment
 
     def __init__(self, plugin):
-        from testcontainers.neo4j import Neo4jContainer
+        from testcontainers.community.neo4j import Neo4jContainer
 
         self.version, port, password = chosen_version(), free_port(), os.urandom(12).hex()
         self.address = Address(f"bolt://127.0.0.1:{port}", None, ("neo4j", password))
-        self.container = Neo4jContainer(f"neo4j:{self.version}", password=password)
+        self.container = Neo4jContainer(f"neo4j:{self.version}", username="neo4j", password=password)
         self.container.with_bind_ports(7687, ("127.0.0.1", port))
         for name, value in (quiet_settings(self.version) | SETTINGS).items():
             self.container.with_env("NEO4J_" + name.replace("_", "__").replace(".", "_"), value)
@@ -74,7 +74,8 @@ def wipe(db):
 def contents(db):
     """All that the database holds, but for workers' signs of life."""
     nodes = "MATCH (n:!TwwWorker&!TwwLock) RETURN elementId(n) AS id, labels(n), properties(n) ORDER BY id"
-    links = "MATCH (a)-[r]->(b) RETURN elementId(r) AS id, elementId(a), type(r), elementId(b), properties(r) ORDER BY id"
+    links = """MATCH (a)-[r]->(b)
+        RETURN elementId(r) AS id, elementId(a), type(r), elementId(b), properties(r) ORDER BY id"""
     return cypher(db, nodes), cypher(db, links)
 
 
@@ -91,7 +92,9 @@ def run_tww(server, *arguments, **variables):
     # With no server, a port that was just free keeps the command away from anyone's real database.
     nowhere = {"NEO4J_URI": f"bolt://127.0.0.1:{free_port()}"}
     environment = os.environ | (server.environment if server else nowhere) | variables
-    return subprocess.run([*TWW, *map(str, arguments)], env=environment, capture_output=True, text=True, timeout=600)
+    return subprocess.run(
+        [*TWW, *map(str, arguments)], env=environment, capture_output=True, text=True, timeout=600
+    )
 
 
 class Worker:
@@ -99,7 +102,9 @@ class Worker:
         self.log = log
         with log.open("w") as errors:
             command = [*TWW, "worker", "--no-warm-up", *flags]
-            self.process = subprocess.Popen(command, env=os.environ | server.environment, stderr=errors, start_new_session=True)
+            self.process = subprocess.Popen(
+                command, env=os.environ | server.environment, stderr=errors, start_new_session=True
+            )
 
     def said(self, text):
         return text in self.log.read_text()

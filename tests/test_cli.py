@@ -21,36 +21,71 @@ def ring(tmp_path):
 
 
 def test_run_on_a_file(ring, tmp_path):
-    done = run_tww(None, "run", "coloring.stats", "--file", ring, "--format", "json", "--plot", tmp_path / "ring.png")
+    done = run_tww(
+        None, "run", "coloring.stats", "--file", ring, "--format", "json", "--plot", tmp_path / "ring.png"
+    )
     assert [json.loads(done.stdout)[0][key] for key in ("value", "optimal")] == [3, True]
     assert (tmp_path / "ring.png").read_bytes().startswith(b"\x89PNG")
     failed = run_tww(None, "run", "colouring.stats", "--file", ring)
-    assert (failed.returncode, failed.stderr) == (1, "tww: Unknown procedure 'colouring.stats'. Did you mean 'coloring.stats'?\n")
+    assert (failed.returncode, failed.stderr) == (
+        1,
+        "tww: Unknown procedure 'colouring.stats'. Did you mean 'coloring.stats'?\n",
+    )
 
 
 def test_no_cell_becomes_a_formula(tmp_path):
     (tmp_path / "t.csv").write_text('from,to\n=1+1,@SUM(A1)\n-2,"a;=1"\n+3,007\n')
     done = run_tww(None, "run", "coloring.stream", "--file", tmp_path / "t.csv", "--format", "csv")
-    assert [row[0] for row in csv.reader(io.StringIO(done.stdout))] == ["node", "'=1+1", "'@SUM(A1)", "'-2", "a;=1", "'+3", "007"]
+    assert [row[0] for row in csv.reader(io.StringIO(done.stdout))] == [
+        "node",
+        "'=1+1",
+        "'@SUM(A1)",
+        "'-2",
+        "a;=1",
+        "'+3",
+        "007",
+    ]
 
 
 def test_settings_from_words():
-    words = ["k=3", "write_property=123", "nodeLabels=A", 'nodeFilter={"a": 1}', "sourceKey=1e3", "snapshot=true"]
-    assert parse_settings(words) == {"k": 3, "writeProperty": "123", "nodeLabels": "A", "nodeFilter": {"a": 1}, "sourceKey": "1e3", "snapshot": True}
+    words = [
+        "k=3",
+        "write_property=123",
+        "nodeLabels=A",
+        'nodeFilter={"a": 1}',
+        "sourceKey=1e3",
+        "snapshot=true",
+    ]
+    assert parse_settings(words) == {
+        "k": 3,
+        "writeProperty": "123",
+        "nodeLabels": "A",
+        "nodeFilter": {"a": 1},
+        "sourceKey": "1e3",
+        "snapshot": True,
+    }
 
 
 def test_load_run_jobs_schedules_and_doctor(server, served, ring, tmp_path):
     credentials = tmp_path / "Neo4j-credentials.txt"
-    credentials.write_text("# Wait 60 seconds\r\n" + "".join(f"{k}={v}\r\n" for k, v in server.environment.items()))
+    credentials.write_text(
+        "# Wait 60 seconds\r\n" + "".join(f"{k}={v}\r\n" for k, v in server.environment.items())
+    )
     assert "5 of 5 nodes" in run_tww(None, "load", ring, "--credentials", credentials).stdout
-    assert run_tww(server, "run", "bfs.write", "keyProperty=id", "sourceKey=1", "writeProperty=hops").returncode == 0
+    assert (
+        run_tww(server, "run", "bfs.write", "keyProperty=id", "sourceKey=1", "writeProperty=hops").returncode
+        == 0
+    )
     assert value(served, "MATCH (n:Node) RETURN sum(n.hops)") == 6
     job = run_tww(server, "job", "submit", "diameter.stats").stdout.strip()
     assert run_tww(server, "job", "wait", job).returncode == 0
     assert json.loads(run_tww(server, "job", "result", job, "--format", "json").stdout)[0]["value"] == 2
     run_tww(server, "schedule", "create", "n", "0 2 * * *", "coloring.stats", "timeZone=Europe/Oslo")
     assert "Europe/Oslo" in run_tww(server, "schedule", "list").stdout
-    healthy, locked_out = run_tww(server, "doctor"), run_tww(server, "doctor", NEO4J_PASSWORD="hunter2-secret")
+    healthy, locked_out = (
+        run_tww(server, "doctor"),
+        run_tww(server, "doctor", NEO4J_PASSWORD="hunter2-secret"),
+    )
     assert (healthy.returncode, healthy.stdout.count("ok ")) == (0, 4)
     assert locked_out.returncode == 1
     assert "password" in locked_out.stdout
@@ -67,7 +102,9 @@ def test_plugin_install_replaces_an_older_jar(tmp_path):
 
 
 def test_missing_maven_says_what_to_install(tmp_path):
-    done = run_tww(None, "plugin", "build", "--output", tmp_path, PATH=str(tmp_path), TWW_CACHE=str(tmp_path / "cache"))
+    done = run_tww(
+        None, "plugin", "build", "--output", tmp_path, PATH=str(tmp_path), TWW_CACHE=str(tmp_path / "cache")
+    )
     assert "needs Maven" in done.stderr
 
 
@@ -82,7 +119,9 @@ def test_ctrl_c_stops_a_search():
         from tww_neo4j.runtime.clock import on_progress
         on_progress.set(lambda share: share > 1e-4 and print(flush=True))
         tww.contraction_sequence(nx.gnp_random_graph(120, 0.3, seed=1), method="exact", time_limit=5000)"""
-    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)
         assert b"KeyboardInterrupt" in process.communicate(timeout=300)[1]
@@ -90,7 +129,9 @@ def test_ctrl_c_stops_a_search():
 
 def test_the_demo_tells_its_story_and_its_server_stops_with_it(tmp_path):
     with (tmp_path / "out").open("w") as out:
-        demo = subprocess.Popen([*TWW, "demo", "--keep"], stdout=out, stderr=out, env=os.environ | {"TMPDIR": str(tmp_path)})
+        demo = subprocess.Popen(
+            [*TWW, "demo", "--keep"], stdout=out, stderr=out, env=os.environ | {"TMPDIR": str(tmp_path)}
+        )
     try:
         eventually(lambda: "set +a" in (tmp_path / "out").read_text() or demo.poll() is not None, 600)
         printed = " ".join((tmp_path / "out").read_text().split())

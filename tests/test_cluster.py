@@ -17,7 +17,13 @@ def client(server):
     # Dask serves HTTP even with no dashboard, and on every interface unless told otherwise.
     local = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", scheduler_kwargs=local) as cluster,
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs=local,
+        ) as cluster,
         Client(cluster) as connected,
     ):
         yield connected
@@ -25,8 +31,12 @@ def client(server):
 
 def test_the_same_answers_as_locally(client):
     graph = nx.gnm_random_graph(700, 1000, seed=1)
-    assert np.array_equal(tww.all_pairs_distances(graph, client=client).matrix, tww.all_pairs_distances(graph).matrix)
-    assert tww.eccentricities(graph, client=client).eccentricities.equals(tww.eccentricities(graph).eccentricities)
+    assert np.array_equal(
+        tww.all_pairs_distances(graph, client=client).matrix, tww.all_pairs_distances(graph).matrix
+    )
+    assert tww.eccentricities(graph, client=client).eccentricities.equals(
+        tww.eccentricities(graph).eccentricities
+    )
     for solver in (tww.independent_set, tww.coloring):
         there, here = solver(graph, client=client), solver(graph)
         there.check()
@@ -51,7 +61,11 @@ def test_partitions_and_portfolios_through_a_worker(server, db, workers, client)
     call = "CALL tww.coloring.write({partitionProperty: 'day', writeProperty: 'slot'}) YIELD partition, value"
     assert cypher(db, call) == [[day, 2] for day in range(1, 5)]
     assert cypher(db, "MATCH (a)-[:CLASH]->(b) RETURN DISTINCT a.slot + b.slot") == [[1]]
-    assert cypher(db, "CALL tww.independentSet.write({writeLabel: 'First'}) YIELD value, nodeLabelsWritten") == [[4, 4]]
+    assert cypher(
+        db, "CALL tww.independentSet.write({writeLabel: 'First'}) YIELD value, nodeLabelsWritten"
+    ) == [[4, 4]]
     history = client.run_on_scheduler(lambda dask_scheduler: str(dask_scheduler.transition_log))
     assert "tww-" in history
-    assert server.address.auth[1] not in history + str(client.get_scheduler_logs()) + str(client.get_worker_logs())
+    assert server.address.auth[1] not in history + str(client.get_scheduler_logs()) + str(
+        client.get_worker_logs()
+    )

@@ -49,7 +49,10 @@ def as_texts(graph):
 def test_every_format_in_every_wrapping(read, graph, seed):
     graph = nx.relabel_nodes(graph, lambda v: v + 1)
     pack = (bytes, gzip.compress, bz2.compress, lzma.compress)[seed % 4]
-    encoding, newline = ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32")[seed % 5], ("\n", "\r\n", "\r")[seed % 3]
+    encoding, newline = (
+        ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32")[seed % 5],
+        ("\n", "\r\n", "\r")[seed % 3],
+    )
     for name, text in as_texts(graph).items():
         found = read(name, pack(text.replace("\n", newline).encode(encoding)))
         assert edges(found) == edges(graph), name
@@ -59,7 +62,7 @@ def test_every_format_in_every_wrapping(read, graph, seed):
                 read(name, text.rstrip().rpartition("\n")[0])
 
 
-@given(graphs(6, 2), seeds, st.text("0123456789 \npce-.,\"#%", max_size=4))
+@given(graphs(6, 2), seeds, st.text('0123456789 \npce-.,"#%', max_size=4))
 def test_damage_is_read_or_refused_but_never_crashes(read, graph, seed, noise):
     for name, text in as_texts(nx.relabel_nodes(graph, lambda v: v + 1)).items():
         at = seed % len(text)
@@ -71,10 +74,16 @@ def test_damage_is_read_or_refused_but_never_crashes(read, graph, seed, noise):
             assert {node for edge in found.edges() for node in edge} <= set(found.nodes)
 
 
-ids = st.text(st.characters(codec="utf-8", exclude_categories=["C", "Z"]) | st.sampled_from(' ,;"\'\t'), max_size=5).map(lambda text: f"x{text}x")
+ids = st.text(
+    st.characters(codec="utf-8", exclude_categories=["C", "Z"]) | st.sampled_from(" ,;\"'\t"), max_size=5
+).map(lambda text: f"x{text}x")
 
 
-@given(st.lists(st.tuples(ids, ids), min_size=1, max_size=6), st.sampled_from(",;\t|"), st.sampled_from([csv.QUOTE_ALL, csv.QUOTE_MINIMAL]))
+@given(
+    st.lists(st.tuples(ids, ids), min_size=1, max_size=6),
+    st.sampled_from(",;\t|"),
+    st.sampled_from([csv.QUOTE_ALL, csv.QUOTE_MINIMAL]),
+)
 def test_tables_keep_any_id(read, pairs, delimiter, quoting):
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, quoting=quoting).writerows([("Source", "TARGET"), *pairs])
@@ -169,6 +178,10 @@ def test_frames_arrays_and_matrices():
     assert graph.summary == {"selfLoopsDropped": 1, "parallelRelationshipsDropped": 1}
     assert tww.coloring(graph.to_scipy()).value == 2
     assert graph.to_frame().to_numpy().tolist() == [[0, 1]]
-    for pairs, nodes, message in (([(1, None)], None, "None"), ([(1, 2, 3)], None, "not a pair"), ([(1, 2)], [1], "lacks")):
+    for pairs, nodes, message in (
+        ([(1, None)], None, "None"),
+        ([(1, 2, 3)], None, "not a pair"),
+        ([(1, 2)], [1], "lacks"),
+    ):
         with pytest.raises(tww.InputError, match=message):
             tww.Graph.from_edges(pairs, nodes)

@@ -19,7 +19,10 @@ def test_a_large_graph_is_aggregated():
 def test_pictures_of_a_sequence():
     sequence = tww.contraction_sequence(nx.karate_club_graph(), time_limit=0)
     assert max(tww.plot(sequence).axes[0].lines[0].get_ydata()) == sequence.width
-    assert len(tww.plot(sequence, kind="matrix").axes[0].collections[0].get_paths()) == 2 * sequence.biclique_count
+    assert (
+        len(tww.plot(sequence, kind="matrix").axes[0].collections[0].get_paths())
+        == 2 * sequence.biclique_count
+    )
     red = sum(color == "red" for _, _, color in sequence.trigraph(20).edges(data="color"))
     assert len(tww.plot(sequence, step=20).axes[0].collections[1].get_segments()) == red
 
@@ -27,7 +30,10 @@ def test_pictures_of_a_sequence():
 @pytest.mark.parametrize("n", [0, 1])
 def test_tiny_graphs(n, tmp_path):
     sequence = tww.contraction_sequence(nx.empty_graph(n))
-    for result, kind in ((tww.coloring(nx.empty_graph(n)), None), *((sequence, kind) for kind in ("widths", "matrix", "trigraph"))):
+    for result, kind in (
+        (tww.coloring(nx.empty_graph(n)), None),
+        *((sequence, kind) for kind in ("widths", "matrix", "trigraph")),
+    ):
         assert tww.plot(result, tmp_path / "tiny.png", kind=kind).axes
 
 

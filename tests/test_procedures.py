@@ -44,14 +44,20 @@ def test_the_java_declarations_match_the_catalogue(db):
     shown = cypher(db, "SHOW PROCEDURES YIELD name, returnDescription WHERE name STARTS WITH 'tww.' RETURN *")
     declared = {name[4:]: {column["name"]: column["type"] for column in columns} for name, columns in shown}
     lists = {"sequence.list": SEQUENCE_COLUMNS, "job.submit": ["jobId"], "job.result": ["row"]}
-    lists |= {f"job.{name}": [*jobs.STATUS_COLUMNS, "summary"] for name in ("status", "list", "wait", "cancel")}
+    lists |= {
+        f"job.{name}": [*jobs.STATUS_COLUMNS, "summary"] for name in ("status", "list", "wait", "cancel")
+    }
     lists |= {f"schedule.{name}": SCHEDULE_COLUMNS for name in ("create", "list", "pause", "resume", "drop")}
     lists |= {"version": ["version", "protocol"], "worker.await": ["rings"]}
     assert set(declared) == set(PROCEDURES) | set(lists)
     for name, columns in declared.items():
-        assert set(columns) == set(lists[name]) if name in lists else columns == PROCEDURES[name].columns, name
+        assert set(columns) == set(lists[name]) if name in lists else columns == PROCEDURES[name].columns, (
+            name
+        )
     assert cypher(db, "CALL tww.version()") == [[tww.__version__, shared.PROTOCOL]]
-    reserved = re.search(r"BOOKKEEPING = Set.of\((.*?)\)", (_sources() / "src/main/java/tww/Settings.java").read_text(), re.S)
+    reserved = re.search(
+        r"BOOKKEEPING = Set.of\((.*?)\)", (_sources() / "src/main/java/tww/Settings.java").read_text(), re.S
+    )
     assert set(re.findall(r"\w+", reserved[1])) == jobs._BOOKKEEPING
 
 
@@ -64,32 +70,57 @@ def test_the_jar_holds_only_its_own_classes():
 def test_every_mode_agrees_with_python(club, name):
     algorithm, settings = ALGORITHMS[name], CLUB | NEEDED.get(name, {})
     if name in ("hittingSet", "setPacking"):
-        cypher(club, "CREATE (:Set {id: 's'})-[:HAS]->(e:Element {id: 'e'})<-[:HAS]-(:Set {id: 't'}), (:Element {id: 'f'})")
+        cypher(
+            club,
+            "CREATE (:Set {id: 's'})-[:HAS]->(e:Element {id: 'e'})<-[:HAS]-(:Set {id: 't'}), (:Element {id: 'f'})",
+        )
         settings = SETS
 
     def plain(cell):
-        return list(map(plain, cell)) if isinstance(cell, list) else cell["id"] if hasattr(cell, "labels") else cell
+        return (
+            list(map(plain, cell))
+            if isinstance(cell, list)
+            else cell["id"]
+            if hasattr(cell, "labels")
+            else cell
+        )
 
     expected = club.run(f"{name}.stream", settings).to_dict("records")
-    streamed = [{key: plain(cell) for key, cell in row.items()} for row in call(club, f"{name}.stream", **settings)]
+    streamed = [
+        {key: plain(cell) for key, cell in row.items()} for row in call(club, f"{name}.stream", **settings)
+    ]
     if name in ("independentSet", "dominatingSet", "scatteredSet"):
         assert len(streamed) == len(expected) > 0
     else:
         assert streamed == expected != []
-    [stats], [here] = call(club, f"{name}.stats", **settings), club.run(f"{name}.stats", settings).to_dict("records")
-    assert all(stats[column] == here[column] is not None for column in [*algorithm.summary, "nodeCount"] if (name, column) != ("subgraph", "bound"))
+    [stats], [here] = (
+        call(club, f"{name}.stats", **settings),
+        club.run(f"{name}.stats", settings).to_dict("records"),
+    )
+    assert all(
+        stats[column] == here[column] is not None
+        for column in [*algorithm.summary, "nodeCount"]
+        if (name, column) != ("subgraph", "bound")
+    )
     if algorithm.writes:
         output = {OUTPUTS[algorithm.kinds[0]]: "Out"} if algorithm.kinds else {"sequence": "out"}
         written = [call(club, f"{name}.write", **settings, **output)[0] for _ in range(2)]
-        counts = [sum(count for column, count in row.items() if column.endswith("Written")) for row in written]
+        counts = [
+            sum(count for column, count in row.items() if column.endswith("Written")) for row in written
+        ]
         assert counts[0] > 0 == counts[1]
 
 
 def test_constraints_by_label_and_property(club):
     cypher(club, "MATCH (n {id: 0}), (m {id: 33}) SET n:Must, n.fixed = 7, m.banned = true")
-    chosen = {row["node"]["id"] for row in call(club, "dominatingSet.stream", includeLabel="Must", excludeProperty="banned")}
+    chosen = {
+        row["node"]["id"]
+        for row in call(club, "dominatingSet.stream", includeLabel="Must", excludeProperty="banned")
+    }
     assert 0 in chosen and 33 not in chosen
-    assert {row["node"]["id"]: row["color"] for row in call(club, "coloring.stream", fixedProperty="fixed")}[0] == 7
+    assert {row["node"]["id"]: row["color"] for row in call(club, "coloring.stream", fixedProperty="fixed")}[
+        0
+    ] == 7
     [first, _] = call(club, "subgraph.stream", pattern=[[1, 2]], patternLabels={"1": "Must"})
     assert (first["vertex"], first["node"]["id"]) == ("1", 0)
     [summary] = call(club, "coloring.write", k=3, writeProperty="slot")
@@ -118,7 +149,9 @@ def test_a_kept_snapshot_follows_the_database(served):
     assert reached() == 79
     call(served, "bicliques.write", sequence="s")
     assert reached() == 80
-    assert cypher(served, "CALL tww.sequence.list() YIELD name, nodeLabels, snapshot") == [["s", ["Node"], True]]
+    assert cypher(served, "CALL tww.sequence.list() YIELD name, nodeLabels, snapshot") == [
+        ["s", ["Node"], True]
+    ]
     assert value(served, "CALL tww.sequence.drop('s') YIELD relationshipsRemoved") > 0
     with pytest.raises(Neo4jError, match="Unknown sequence 's'"):
         reached()
@@ -126,7 +159,9 @@ def test_a_kept_snapshot_follows_the_database(served):
 
 def test_a_long_stream_comes_in_chunks(served):
     served.load(nx.path_graph(250))
-    assert cypher(served, "CALL tww.allPairsDistances.stream() YIELD distance RETURN count(*), max(distance)") == [[31125, 249]]
+    assert cypher(
+        served, "CALL tww.allPairsDistances.stream() YIELD distance RETURN count(*), max(distance)"
+    ) == [[31125, 249]]
     assert value(served, "MATCH (j:TwwJob) RETURN j.chunks") > 1
     assert value(served, "MATCH (r:TwwRows) RETURN count(r)") == 0
 
@@ -191,7 +226,10 @@ def test_uncommitted_changes_are_refused_but_submit_sees_them(club):
 
 
 def test_versions_that_do_not_fit(club):
-    cypher(club, "CREATE (:TwwWorker {name: 'w', version: '9', protocol: 99, aliveUntil: datetime() + duration('PT1M')})")
+    cypher(
+        club,
+        "CREATE (:TwwWorker {name: 'w', version: '9', protocol: 99, aliveUntil: datetime() + duration('PT1M')})",
+    )
     try:
         with pytest.raises(Neo4jError, match=r"version 9\) do not fit"):
             call(club, "coloring.stats")

@@ -30,7 +30,10 @@ def test_the_server_reports_to_nobody(server, db):
     shown = dict(cypher(db, "SHOW SETTINGS YIELD name, value RETURN name, value"))
     assert quiet_settings(server.version).items() <= shown.items()
     if isinstance(server, tww.local.server.LocalServer):
-        assert (shown["server.default_listen_address"], shown["server.http.enabled"]) == ("127.0.0.1", "false")
+        assert (shown["server.default_listen_address"], shown["server.http.enabled"]) == (
+            "127.0.0.1",
+            "false",
+        )
         assert shown["server.bolt.listen_address"].startswith("127.0.0.1:")
 
 
@@ -58,7 +61,11 @@ def test_custom_cypher(town):
     }
     graph = town.pull(**queries, key_property="name")
     assert (sorted(graph.nodes), edges(graph)) == (list("ace"), ["ac"])
-    owned = town.pull(node_labels=["Person", "Robot"], key_property="name", relationship_query="MATCH ()-[r:OWNS]->() RETURN r")
+    owned = town.pull(
+        node_labels=["Person", "Robot"],
+        key_property="name",
+        relationship_query="MATCH ()-[r:OWNS]->() RETURN r",
+    )
     assert edges(owned) == ["cd"]
     town.write(tww.contraction_sequence(graph), name="custom")
     with pytest.raises(tww.InputError, match="allow_cypher=True"):
@@ -77,7 +84,10 @@ def test_custom_cypher(town):
         ({"relationship_types": ["knows"]}, "Did you mean 'KNOWS'"),
         ({"node_filter": {"tema": 1}}, "Did you mean 'team'"),
         ({"node_labels": "Person", "key_property": "w"}, "'w' is missing on 2 nodes"),
-        ({"node_filter": {"team": 1}, "key_property": "team"}, "Duplicate value of the key property 'team' 1"),
+        (
+            {"node_filter": {"team": 1}, "key_property": "team"},
+            "Duplicate value of the key property 'team' 1",
+        ),
         ({"node_labels": "TwwPart"}, "reserved"),
         ({"sequence": "none"}, "Unknown sequence 'none'"),
         ({"snapshot": True}, "name it with `sequence`"),
@@ -114,11 +124,15 @@ def test_connection_errors_name_the_cause_and_never_the_password(server):
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_names_come_back_whole(db, name):
     db.load(nx.path_graph("abc"), node_label=name, relationship_type=name, key_property=name)
-    graph = db.pull(node_labels=[name], relationship_types=[name], key_property=name, node_filter={name: ["a", "b"]})
+    graph = db.pull(
+        node_labels=[name], relationship_types=[name], key_property=name, node_filter={name: ["a", "b"]}
+    )
     db.write(tww.bicliques(graph), name=name)
     db.write(tww.independent_set(db.pull(sequence=name), include=["a"]), label=f"{name}!")
     db.write(tww.bfs(db.pull(sequence=name, snapshot=True), source="a"), property=f"{name}?")
-    [[labels, properties]] = cypher(db, "MATCH (n) WHERE n[$key] = 'a' RETURN labels(n), properties(n)", key=name)
+    [[labels, properties]] = cypher(
+        db, "MATCH (n) WHERE n[$key] = 'a' RETURN labels(n), properties(n)", key=name
+    )
     assert (set(labels), properties) == ({name, f"{name}!"}, {name: "a", f"{name}?": 0})
 
 

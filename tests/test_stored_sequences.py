@@ -54,7 +54,10 @@ def test_nodes_come_and_go(db, objective):
     assert same_edges(frozen, club)
     assert (frozen.summary["nodesLost"], len(frozen)) == (3, 31)
     assert (live.summary["nodesLost"], live.summary["nodesAdded"]) == (3, 2)
-    assert (live.summary["sequenceValueThen"], live.summary["sequenceValueNow"]) == (sequence.value, live.sequence.value)
+    assert (live.summary["sequenceValueThen"], live.summary["sequenceValueNow"]) == (
+        sequence.value,
+        live.sequence.value,
+    )
     assert len(tww.ContractionSequence.from_pairs(live, live.sequence.pairs())) == 32
     cypher(db, "MATCH (n:Node) DETACH DELETE n")
     assert len(db.pull(sequence="club")) == len(db.pull(sequence="club", snapshot=True)) == 0
@@ -67,8 +70,14 @@ def test_tiny_subgraphs(db, size):
     db.write(tww.bicliques(graph), name="tiny")
     for snapshot in (False, True):
         again = db.pull(sequence="tiny", snapshot=snapshot)
-        assert (sorted(again.nodes), again.summary["nodesLost"], again.summary["nodesAdded"]) == (list(range(size)), 0, 0)
-        assert db.write(tww.coloring(again), property="slot")["nodePropertiesWritten"] == size * (not snapshot)
+        assert (sorted(again.nodes), again.summary["nodesLost"], again.summary["nodesAdded"]) == (
+            list(range(size)),
+            0,
+            0,
+        )
+        assert db.write(tww.coloring(again), property="slot")["nodePropertiesWritten"] == size * (
+            not snapshot
+        )
 
 
 def test_a_reader_never_sees_half(db):
@@ -76,7 +85,9 @@ def test_a_reader_never_sees_half(db):
     versions = [tww.bicliques(graph, seed=seed) for seed in range(2)]
     assert versions[0].sequence.pairs() != versions[1].sequence.pairs()
     db.write(versions[0], name="busy")
-    writer = threading.Thread(target=lambda: [db.write(versions[turn % 2], name="busy") for turn in range(1, 7)])
+    writer = threading.Thread(
+        target=lambda: [db.write(versions[turn % 2], name="busy") for turn in range(1, 7)]
+    )
     writer.start()
     while writer.is_alive():
         frozen = db.pull(sequence="busy", snapshot=True)
@@ -88,8 +99,17 @@ def test_a_reader_never_sees_half(db):
 def store_by_hand(db, merges, version=1):
     """`merges` maps a step to its halves: a letter is a node, and a number a step."""
     db.load(nx.path_graph("abcd"))
-    cypher(db, "CREATE (:TwwSequence {name: 'own', formatVersion: $v, generation: 1, nodeLabels: ['Node'], keyProperty: 'id'})", v=version)
-    cypher(db, "UNWIND $steps AS step CREATE (:TwwPart {sequence: 'own', generation: 1, step: step})", steps=list(merges))
+    cypher(
+        db,
+        """CREATE (:TwwSequence {name: 'own', formatVersion: $v, generation: 1, nodeLabels: ['Node'],
+            keyProperty: 'id'})""",
+        v=version,
+    )
+    cypher(
+        db,
+        "UNWIND $steps AS step CREATE (:TwwPart {sequence: 'own', generation: 1, step: step})",
+        steps=list(merges),
+    )
     links = [[step, side, half] for step, halves in merges.items() for side, half in enumerate(halves)]
     query = """UNWIND $links AS link MATCH (p:TwwPart {step: link[0]}), (x) WHERE x.id = link[2] OR x.step = link[2]
         CREATE (p)-[:TWW_MERGES {side: link[1]}]->(x)"""

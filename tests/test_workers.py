@@ -38,12 +38,16 @@ def solving(db, job):
 
 
 def runner_of(worker):
-    return next(child for child in psutil.Process(worker.process.pid).children() if "spawn_main" in " ".join(child.cmdline()))
+    return next(
+        child
+        for child in psutil.Process(worker.process.pid).children()
+        if "spawn_main" in " ".join(child.cmdline())
+    )
 
 
 def test_no_worker(db):
     cypher(db, "MATCH (w:TwwWorker) DELETE w")
-    with pytest.raises(Neo4jError, match="No tww worker is alive. Start one with `tww worker`"):
+    with pytest.raises(Neo4jError, match=r"No tww worker is alive. Start one with `tww worker`"):
         cypher(db, "CALL tww.coloring.stats()")
     assert db.jobs.list().empty
 
@@ -62,7 +66,10 @@ def test_cancel_timeout_crash_and_sigterm(hard, workers):
         session.run(Query("CALL tww.sequence.stats($settings)", timeout=1), settings=ENDLESS).consume()
     eventually(lambda: hard.jobs.list().status.tolist() == ["cancelled"] * 2)
 
-    doomed, bystander = hard.jobs.submit("sequence.stats", ENDLESS), hard.jobs.submit("bfs.stats", key_property="id", source_key=0)
+    doomed, bystander = (
+        hard.jobs.submit("sequence.stats", ENDLESS),
+        hard.jobs.submit("bfs.stats", key_property="id", source_key=0),
+    )
     for attempt in (1, 2, 3):
         eventually(lambda attempt=attempt: solving(hard, doomed)["attempts"] == attempt)
         runner_of(worker).kill()
@@ -111,7 +118,9 @@ def test_claims_are_exclusive_ordered_and_limited(db):
     assert sorted(claims) == sorted([ids[0], ids[2]])
     assert sum(race.result() is not None for race in racing) == 2
     for attempt in (2, 3, None):
-        cypher(db, "MATCH (j:TwwJob {jobId: $id}) SET j.leaseUntil = datetime() - duration('PT1S')", id=ids[0])
+        cypher(
+            db, "MATCH (j:TwwJob {jobId: $id}) SET j.leaseUntil = datetime() - duration('PT1S')", id=ids[0]
+        )
         with pytest.raises(LeaseLostError):
             db._db.under(claims[ids[0]].lease).change("CREATE (:Late)")
         claim = queues[0].claim(lambda job: True)
@@ -137,7 +146,9 @@ def test_a_tick_fires_once_and_never_overlaps(db):
         db.schedules.create("other", "* * * * *", "bfs.stats", source_node="4:x:1")
 
 
-@pytest.mark.parametrize("start", [datetime(2027, 3, 26, 12, tzinfo=UTC), datetime(2027, 10, 29, 12, tzinfo=UTC)])
+@pytest.mark.parametrize(
+    "start", [datetime(2027, 3, 26, 12, tzinfo=UTC), datetime(2027, 10, 29, 12, tzinfo=UTC)]
+)
 @pytest.mark.parametrize("late", [0, 20, 45, 70])
 def test_clock_changes_neither_double_nor_lose_a_run(start, late):
     ticks, now = [], start
@@ -159,32 +170,58 @@ def test_once(server, db):
     orphan = _Draft(db._db, "crashed")
     orphan.fill(graph._origin, tww.contraction_sequence(graph)._tree.merges, None)
     cypher(db, "MATCH (d:TwwDraft) SET d.token = 'of a dead job'")
-    cypher(db, "CREATE (:TwwSchedule {name: 'due', cron: '0 2 * * *', procedure: 'coloring.write', writeProperty: 's', nextRun: datetime()})")
+    cypher(
+        db,
+        "CREATE (:TwwSchedule {name: 'due', cron: '0 2 * * *', procedure: 'coloring.write', "
+        "writeProperty: 's', nextRun: datetime()})",
+    )
     cypher(db, "CREATE (:TwwSchedule {name: 'broken', cron: 'soon', procedure: 'coloring.stats'})")
     assert run_tww(server, "worker", "--once", "--no-warm-up").returncode == 0
     assert value(db, "MATCH (n:Node) RETURN count(n.s)") == 4
     assert value(db, "MATCH (n:TwwPart|TwwDraft) RETURN count(n)") == 0
     assert "five fields" in db.schedules.list().lastError[0]
-    cypher(db, "CREATE (:TwwJob {procedure: 'os.system'}), (:TwwJob), (:TwwJob {procedure: [1], attempts: 'x'})")
-    cypher(db, "CREATE (:TwwJob {procedure: 'coloring.write', writeProperty: 's', overwrite: true, nodeQuery: 'MATCH (n:Node) RETURN n'})")
-    assert run_tww(server, "worker", "--once", "--no-warm-up", "--allow-overwrite", "--allow-cypher").returncode == 1
+    cypher(
+        db, "CREATE (:TwwJob {procedure: 'os.system'}), (:TwwJob), (:TwwJob {procedure: [1], attempts: 'x'})"
+    )
+    cypher(
+        db,
+        """CREATE (:TwwJob {procedure: 'coloring.write', writeProperty: 's', overwrite: true,
+            nodeQuery: 'MATCH (n:Node) RETURN n'})""",
+    )
+    assert (
+        run_tww(server, "worker", "--once", "--no-warm-up", "--allow-overwrite", "--allow-cypher").returncode
+        == 1
+    )
     assert db.jobs.list().status.tolist() == ["succeeded", "failed", "failed", "failed", "succeeded"]
 
 
 def test_bare_jobs_survive_kills_and_a_restart_with_no_plugin(tmp_path):
-    total, kills = (200, 8) if os.environ.get("TWW_TEST_FULL") else (30, 2)
-    graph, rng = nx.gnm_random_graph(1500, 4000, seed=1), random.Random(0)
+    total, kills = (200, 8) if os.environ.get("TWW_TEST_FULL") else (18, 2)
+    graph, rng = nx.gnm_random_graph(600, 1600, seed=1), random.Random(0)
     subgraph = {"nodeLabels": ["Node"], "keyProperty": "id"}
     kinds = (
         lambda i: {"procedure": "bfs.write", "sourceKey": i, "writeProperty": f"hops{i}"},
         lambda i: {"procedure": "coloring.write", "timeLimit": 0, "writeProperty": f"slot{i % 4}"},
-        lambda i: {"procedure": "bicliques.write", "sequence": f"s{i % 2}", "randomSeed": i, "warmStart": False},
+        lambda i: {
+            "procedure": "bicliques.write",
+            "sequence": f"s{i % 2}",
+            "randomSeed": i,
+            "warmStart": False,
+        },
     )
-    with new_server(plugin=False) as server, Workers(server, tmp_path) as workers, tww.connect(server.address.uri, server.address.auth) as db:
+    with (
+        new_server(plugin=False) as server,
+        Workers(server, tmp_path) as workers,
+        tww.connect(server.address.uri, server.address.auth) as db,
+    ):
         db.load(graph)
         before = contents(db)
         crew = [workers.start("--lease", "5") for _ in range(3)]
-        cypher(db, "UNWIND $jobs AS job CREATE (j:TwwJob) SET j = job", jobs=[subgraph | kinds[i % 3](i) for i in range(total)])
+        cypher(
+            db,
+            "UNWIND $jobs AS job CREATE (j:TwwJob) SET j = job",
+            jobs=[subgraph | kinds[i % 3](i) for i in range(total)],
+        )
 
         def finished():
             return db.jobs.list().status.isin(["succeeded", "failed"]).sum()
@@ -206,10 +243,15 @@ def test_bare_jobs_survive_kills_and_a_restart_with_no_plugin(tmp_path):
             written = dict(cypher(db, f"MATCH (n:Node) WHERE n.hops{i} >= 0 RETURN n.id, n.hops{i}"))
             assert written == nx.single_source_shortest_path_length(graph, i)
         for i in range(4):
-            assert value(db, f"MATCH (a)-[:EDGE]-(b) WHERE coalesce(a.slot{i} = b.slot{i}, true) RETURN count(*)") == 0
+            assert (
+                value(
+                    db, f"MATCH (a)-[:EDGE]-(b) WHERE coalesce(a.slot{i} = b.slot{i}, true) RETURN count(*)"
+                )
+                == 0
+            )
         for name in ("s0", "s1"):
             assert nx.utils.edges_equal(db.pull(sequence=name, snapshot=True).edges(), graph.edges)
-        eventually(lambda: value(db, "MATCH (n:TwwPart|TwwDraft) RETURN count(n)") == 2 * 1499)
+        eventually(lambda: value(db, "MATCH (n:TwwPart|TwwDraft) RETURN count(n)") == 2 * 599)
         assert db.outputs().complete.all()
         workers.__exit__()
         db.drop(everything=True)

@@ -30,7 +30,9 @@ def test_only_differences_are_written(db, path):
 
 
 def test_an_output_reaches_its_labels_and_no_others(db):
-    cypher(db, "CREATE (:Exam {id: 1, open: true}), (:Exam {id: 2, open: true}), (:Room {id: 3, slot: 'theirs'})")
+    cypher(
+        db, "CREATE (:Exam {id: 1, open: true}), (:Exam {id: 2, open: true}), (:Room {id: 3, slot: 'theirs'})"
+    )
     exams = {"node_labels": "Exam", "node_filter": {"open": True}}
     db.write(tww.coloring(db.pull(**exams)), property="slot")
     cypher(db, "MATCH (n {id: 2}) SET n.open = false")
@@ -101,7 +103,11 @@ def test_all_pairs_as_relationships(db, path):
     assert dict(cypher(db, near)) == {"ab": 1, "bc": 1, "cd": 1, "de": 1, "ac": 2, "bd": 2, "ce": 2}
     cypher(db, "MATCH ({id: 'c'})-[r:EDGE]-({id: 'd'}) DELETE r")
     again = tww.all_pairs_distances(db.pull(node_labels="Node", key_property="id"), max_distance=2)
-    assert db.write(again, relationship_type="NEAR") == {"relationshipsWritten": 0, "relationshipsRemoved": 3, "nodesSkipped": 0}
+    assert db.write(again, relationship_type="NEAR") == {
+        "relationshipsWritten": 0,
+        "relationshipsRemoved": 3,
+        "nodesSkipped": 0,
+    }
     with pytest.raises(tww.ConflictError):
         db.write(again, relationship_type="EDGE")
 
@@ -125,7 +131,11 @@ def test_a_large_write_under_a_small_memory_limit_and_behind_a_lock(server, db):
     create = "UNWIND range(1, 100000) AS i CALL (i) { CREATE (:Node {id: i}) } IN TRANSACTIONS OF 5000 ROWS"
     cypher(db, create)
     result = tww.coloring(db.pull(node_labels="Node", key_property="id"))
-    with tww.Database(db.driver, lock_timeout=4) as impatient, db.driver.session() as session, session.begin_transaction() as blocker:
+    with (
+        tww.Database(db.driver, lock_timeout=4) as impatient,
+        db.driver.session() as session,
+        session.begin_transaction() as blocker,
+    ):
         blocker.run("MATCH (n:Node {id: $id}) SET n.busy = true", id=int(result.colors.index[-1])).consume()
         with pytest.raises(tww.ConflictError, match="another transaction's lock"):
             impatient.write(result, property="slot")

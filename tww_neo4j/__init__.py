@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from tww_neo4j.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from tww_neo4j.contraction.build import contraction_sequence as contraction_sequence
     from tww_neo4j.contraction.constructions import grid as grid
@@ -50,7 +52,6 @@ if TYPE_CHECKING:
     from tww_neo4j.solvers.subgraph.api import SubgraphResult as SubgraphResult
     from tww_neo4j.solvers.subgraph.api import find_subgraph as find_subgraph
 
-__version__ = "0.1.0"
 
 # Names load on first use: numba, pandas and the driver take most of a second to import.
 _HOMES = {

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from tww_neo4j import __version__
 from tww_neo4j.cli import data, demo, doctor, queue, serving
 from tww_neo4j.errors import TwwError
+from tww_neo4j.version import __version__
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None

@@ -59,12 +59,12 @@ def demo(
 
     from tww_neo4j.graph.generators import users_and_permissions
     from tww_neo4j.local.background import background_worker
-    from tww_neo4j.local.server import LocalServer
+    from tww_neo4j.local.server import SHORT_LIVED, LocalServer
 
     exit_on_sigterm()
     print("Starting Neo4j and a worker. The first run also fetches Neo4j and compiles kernels.", flush=True)
     with (
-        LocalServer(neo4j_version) as server,
+        LocalServer(neo4j_version, java_options=SHORT_LIVED) as server,
         (server.home / "worker.log").open("wb") as log,
         background_worker(server, "--no-warm-up", log=log) as worker,
         tww.connect(server.address.uri, server.address.auth, "neo4j") as db,

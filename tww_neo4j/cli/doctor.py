@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import typer
 
-from tww_neo4j import __version__
 from tww_neo4j.cli.common import Login, connected
 from tww_neo4j.errors import TwwError
+from tww_neo4j.version import __version__
 
 _MARKS = {True: "ok     ", False: "PROBLEM", None: "note   "}
 
@@ -32,9 +32,8 @@ def _examine(login: Login) -> Iterator[tuple[bool | None, str]]:
         return
     with db:
         yield True, f"connection: {login.address().uri}"
-        version, plugin, workers = (
-            ask(db._db) for ask in (presence.server_version, presence.plugin_version, presence.live_workers)
-        )
+        version, plugin = presence.server_version(db._db), presence.plugin_version(db._db)
+        workers = presence.live_workers(db._db)
     recent = tuple(map(int, re.findall(r"\d+", version)[:2])) >= (5, 26)
     yield recent, f"server: Neo4j {version}" + ("" if recent else ". Upgrade it to 5.26 or later.")
     install = "Run `tww plugin install NEO4J_HOME` and restart Neo4j."

@@ -48,7 +48,9 @@ def worker(
     snapshot_memory: Annotated[
         int, typer.Option(min=0, help="MiB of snapshots to keep between jobs.")
     ] = Options.snapshot_memory,
-    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(envvar="TWW_SCHEDULER", help="The address of a Dask scheduler.")
+    ] = None,
     warm_up: WarmUp = True,
 ) -> None:
     """Run jobs and schedules."""

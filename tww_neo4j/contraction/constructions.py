@@ -64,7 +64,8 @@ def lexicographic_power(graph: Any, exponent: int) -> Graph:
     if len(base) > 1:
         nodes = len(base) ** min(whole_number("exponent", exponent, 1), 64)
         check_size("The power", nodes + base.edge_count * (nodes**2 - nodes) // (len(base) ** 2 - len(base)))
-    numbered = _carrying(list(range(len(base))), *base._csr.edges().T, [_pairs(base)])
+    tails, heads = base._csr.edges().T
+    numbered = _carrying(list(range(len(base))), tails, heads, [_pairs(base)])
     power = numbered
     for _ in range(whole_number("exponent", exponent, 1) - 1):
         power = substitute(numbered, dict.fromkeys(range(len(base)), power))

@@ -18,7 +18,7 @@ from tww_neo4j.contraction.trigraph import (
 from tww_neo4j.graph.csr import Csr
 from tww_neo4j.runtime.bits import raised
 from tww_neo4j.runtime.heap import discard, new_heap, pop, put
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i64, kernel, step
 from tww_neo4j.runtime.rng import below
 
 _DAMPING = 0.5  # added to the union in Jaccard's index, so that larger savings win ties
@@ -77,5 +77,5 @@ def merge_alike(graph: Csr, reach: int, rng: Array, stop: Array) -> Array:
             pairs[done, 0], pairs[done, 1] = u, v
             done += 1
             likeness = 1.5
-        put(heap, u, -likeness, (np.int64(t.size[u]) << 20) + below(rng, 1 << 20))
+        put(heap, u, -likeness, (i64(t.size[u]) << 20) + below(rng, 1 << 20))
     return pairs[:done]

@@ -13,7 +13,7 @@ from tww_neo4j.contraction.twins import Twins, merge_twins
 from tww_neo4j.graph.csr import Csr, blocks, complement, induced, int32, is_dense, neighbors
 from tww_neo4j.graph.traversal import components
 from tww_neo4j.runtime.heap import sorted_order
-from tww_neo4j.runtime.jit import Array, kernel
+from tww_neo4j.runtime.jit import Array, i64, kernel
 from tww_neo4j.runtime.rng import mix
 
 _SCANS = 40  # A search for modules gives up after this many scans of the graph.
@@ -104,7 +104,7 @@ def _modules_avoiding(graph: Csr, pivot: int) -> Array:
         for v in moved[:moves]:
             work += graph.indptr[v + 1] - graph.indptr[v]
             for at in neighbors(graph, v):
-                w = np.int64(graph.indices[at])
+                w = i64(graph.indices[at])
                 if former[w] == former[v] and label[w] != label[v]:
                     for seer, seen in ((v, w), (w, v)):
                         if size[label[seer]] > 1 and (seer == v or not has_moved[w]):

@@ -59,7 +59,7 @@ class Bicliques:
         return csr.from_pairs(len(self._tree.parent), self._sides[:, 0], self._sides[:, 1])
 
     @cached_property
-    def _side_above(self) -> Array:
+    def _nearest_side(self) -> Array:
         return _nearest_above(self._tree.parent, self._across.degrees > 0)
 
 
@@ -97,10 +97,9 @@ def bicliques_of(sequence: ContractionSequence) -> Bicliques:
 
 @kernel
 def _nearest_above(parent: Array, marked: Array) -> Array:
-    nearest = parent.copy()
-    for part in range(len(parent) - 2, -1, -1):
-        if not marked[parent[part]]:
-            nearest[part] = nearest[parent[part]]
+    nearest = np.full(len(parent) + 1, -1, np.int32)
+    for part in range(len(parent) - 1, -1, -1):
+        nearest[part] = part if marked[part] else nearest[parent[part]]
     return nearest
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tww_neo4j.contraction.trigraph import BLACK, Trigraph, color
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i64, kernel, step, u32, u64
 from tww_neo4j.runtime.rng import below
 
 
@@ -44,11 +44,11 @@ def count_shared(t: Trigraph, p: Partners, u: int, reach: int, rng: Array) -> tu
         window = min(t.size[w], max(reach // min(t.size[u], 8), 4))
         begin = t.start[w] + (below(rng, t.size[w] - window + 1) if window < t.size[w] else 0)
         first_black = t.start[w] + (t.red[w] if color(t, u, at) == BLACK else t.size[w])
-        for far in range(np.uint64(begin), np.uint64(begin + window)):
-            x = np.uint32(target[far])
-            seen[np.uint64(count)] = x
+        for far in range(u64(begin), u64(begin + window)):
+            x = u32(target[far])
+            seen[u64(count)] = x
             count += shared[x] == 0
-            shared[x] += 1 + (np.int64(far) >= first_black)
+            shared[x] += 1 + (i64(far) >= first_black)
         work += window
     shared[u] = 0
     return count, t.size[u] / max(visited, 1)

@@ -35,13 +35,13 @@ class _Forest(NamedTuple):
     halfway: Array  # float64[n]: the last walk's times of merges with a fully joined half
     whole: Array  # float64[n]: its times of merges that are fully joined
     costs: Array  # int64[_TIMES + 1]
-    count: Array  # int64[2]: pool entries used and walks made
+    tally: Array  # int64[2]: pool entries used and walks made
 
 
 @step
 def _intersect(f: _Forest, begin: int, end: int, part: int) -> tuple[int, int]:
     """A new range of the pool with what this range shares with common(part)."""
-    pool, out = f.pool, f.count[0]
+    pool, out = f.pool, f.tally[0]
     at, last = f.common[part, 0], f.common[part, 1]
     while begin < end and at < last:
         a, b = pool[np.uint64(begin)], pool[np.uint64(at)]
@@ -49,15 +49,15 @@ def _intersect(f: _Forest, begin: int, end: int, part: int) -> tuple[int, int]:
         out += a == b
         begin += a <= b
         at += b <= a
-    first, f.count[0] = f.count[0], out
+    first, f.tally[0] = f.tally[0], out
     return first, out
 
 
 @step
 def _walk(f: _Forest, part: int) -> tuple[int, int]:
     """Fills `halfway` and `whole` for this part, and returns their lengths."""
-    f.count[1] += 1
-    walk, top, halfway, whole = f.count[1], len(f.parent) - 1, 0, 0
+    f.tally[1] += 1
+    walk, top, halfway, whole = f.tally[1], len(f.parent) - 1, 0, 0
     for at in range(f.common[part, 0], f.common[part, 1]):
         above = f.parent[f.pool[at]]
         while above != top and f.seen[above] == walk:
@@ -94,7 +94,7 @@ def _sibling(f: _Forest, part: int) -> int:
 def _plan(f: _Forest, pending: Array, part: int, begin: int, end: int) -> int:
     """If common(part) became this range: lists the ancestors that change too, and returns their number."""
     changed = 0
-    while f.parent[part] != len(f.parent) - 1 and f.count[0] + end - begin < len(f.pool):
+    while f.parent[part] != len(f.parent) - 1 and f.tally[0] + end - begin < len(f.pool):
         begin, end = _intersect(f, begin, end, _sibling(f, part))
         part = f.parent[part]
         if end - begin == f.common[part, 1] - f.common[part, 0]:
@@ -183,7 +183,7 @@ def _choose_time(f: _Forest, joint: int, rng: Array) -> int:
 @step
 def _graft(f: _Forest, joint: int, part: int, site: int, needed: float, rng: Array) -> bool:
     """Merge a root with `site` if that gains at least `needed`."""
-    used = f.count[0]
+    used = f.tally[0]
     begin, end = _intersect(f, f.common[part, 0], f.common[part, 1], site)
     if end > begin and end - begin >= needed:
         changed = _plan(f, f.pending[1], site, begin, end)
@@ -195,7 +195,7 @@ def _graft(f: _Forest, joint: int, part: int, site: int, needed: float, rng: Arr
             return True
         _swap_in(f, f.pending[1], changed)
         _unlink(f, part)
-    f.count[0] = used
+    f.tally[0] = used
     return False
 
 
@@ -234,7 +234,7 @@ def _site(f: _Forest, graph: Csr, part: int, near: int, rng: Array) -> int:
 def _move(f: _Forest, graph: Csr, part: int, spare: int, needed: float, rng: Array) -> int:
     """Try to move one part. Returns -1 if that took the spare merge, a merge that it freed, or else 0."""
     joint, rest, gain, changed = f.parent[part], -1, 0, 0
-    used = f.count[0]
+    used = f.tally[0]
     if joint == len(f.parent) - 1:
         joint = spare
     else:
@@ -250,7 +250,7 @@ def _move(f: _Forest, graph: Csr, part: int, spare: int, needed: float, rng: Arr
             return joint
         _link(f, joint, part, rest)
         _swap_in(f, f.pending[0], changed)
-        f.time[joint], f.common[joint, 0], f.common[joint, 1], f.count[0] = time, begin, end, used
+        f.time[joint], f.common[joint, 0], f.common[joint, 1], f.tally[0] = time, begin, end, used
     return 0
 
 
@@ -275,7 +275,7 @@ def _forest(graph: Csr, pairs: Array) -> tuple[_Forest, int]:
         f.pool[at] = graph.indices[at]
     for v in range(n):
         f.common[v, 0], f.common[v, 1] = graph.indptr[v], graph.indptr[v + 1]
-    f.count[0], f.time[2 * n] = len(graph.indices), 1.0
+    f.tally[0], f.time[2 * n] = len(graph.indices), 1.0
     part_of, joint = np.arange(n), n
     for i in range(len(pairs)):
         left, right = part_of[pairs[i, 0]], part_of[pairs[i, 1]]
@@ -312,7 +312,7 @@ def anneal(
     spares, free = np.arange(2 * n - 1, n - 1, -1), 2 * n - parts
     part, tried = below(rng, 2 * n), 0
     # One move fills at most twice the graph's entries of the pool.
-    while tried < moves and f.count[0] < len(f.pool) - 2 * len(graph.indices) - 2 and not raised(stop):
+    while tried < moves and f.tally[0] < len(f.pool) - 2 * len(graph.indices) - 2 and not raised(stop):
         if len(focus):
             part = focus[below(rng, len(focus))]
             while f.parent[part] != 2 * n and below(rng, 3) == 0:

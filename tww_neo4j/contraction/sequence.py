@@ -120,7 +120,7 @@ class ContractionSequence:
             result.add_node(ids[leader])
             result.nodes[ids[leader]].setdefault("members", []).append(ids[v])
         t = replay.trigraph_after(self.graph._csr, self._pairs[:step])
-        for v in np.flatnonzero(t.alive):
+        for v in np.flatnonzero(t.alive).tolist():
             for rank, w in enumerate(t.target[t.start[v] : t.start[v] + t.size[v]]):
                 result.add_edge(ids[v], ids[w], color="red" if rank < t.red[v] else "black")
         return result

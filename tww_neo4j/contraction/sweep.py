@@ -29,7 +29,7 @@ from tww_neo4j.contraction.trigraph import (
 from tww_neo4j.graph.csr import Csr
 from tww_neo4j.runtime.bits import raised
 from tww_neo4j.runtime.heap import sorted_order
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i32, kernel, step
 from tww_neo4j.runtime.rng import uniform
 
 UNLIMITED = 1 << 30
@@ -276,7 +276,7 @@ def sweep(
             if price[u] > threshold or t.size[u] == 0 or state.frozen[u] or raised(stop):
                 continue
             partner, price[u] = _best_merge(state, style, u, target, reach)
-            v = np.int32(partner)
+            v = i32(partner)
             if price[u] > admitted + style.noise:
                 # Where each merge raises the others' prices, follow them up.
                 refusals, least_refused = refusals + 1, min(least_refused, price[u])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tww_neo4j.graph.csr import Csr, neighbors
-from tww_neo4j.runtime.jit import Array, kernel
+from tww_neo4j.runtime.jit import Array, i64, kernel
 from tww_neo4j.runtime.rng import mix
 
 
@@ -54,7 +54,7 @@ def merge_twins(graph: Csr) -> Twins:
         twin = -1
         for closed in range(2):
             key = around[v] + own[v] if closed else around[v]
-            slot = np.int64(mix(key) & np.uint64(slots - 1))
+            slot = i64(mix(key) & np.uint64(slots - 1))
             while holder[slot] >= 0 and keys[slot] != key:
                 slot = (slot + 1) & (slots - 1)
             other = holder[slot]

@@ -1,6 +1,6 @@
 """Writes and deletes in batches that shrink when the server runs out of memory."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from tww_neo4j.database.connection import Connection, ServerMemoryError, Transaction
@@ -15,7 +15,7 @@ class Change(NamedTuple):
     """A query over parallel lists. `query` follows an UNWIND of `i`, and returns one row of one value."""
 
     query: str
-    lists: dict[str, Sequence[Any]]
+    lists: dict[str, Any]
     batch: int = NODE_BATCH
     constants: dict[str, Any] | None = None
 

@@ -16,6 +16,12 @@ Answer = TypeVar("Answer")
 
 DEFAULT_LOCK_TIMEOUT = 30.0  # seconds that one write transaction may take, waiting included
 _RETRIES = 5
+_UNREACHABLE = (
+    exceptions.ServiceUnavailable,
+    exceptions.SessionExpired,
+    exceptions.ConnectionPoolError,
+    OSError,
+)
 
 
 class ServerMemoryError(LimitError):
@@ -124,14 +130,14 @@ class Connection:
                     return work(Transaction(inner))
             except (exceptions.Neo4jError, exceptions.DriverError, OSError) as error:
                 ours, attempt = self._translate(error, timeout), attempt + 1
-                passing = isinstance(error, exceptions.GqlError) and error.is_retryable()  # type: ignore[attr-defined]
+                passing = not isinstance(error, OSError) and error.is_retryable()
                 if not passing or isinstance(ours, LimitError | ConflictError) or attempt == _RETRIES:
                     raise ours from error
                 time.sleep(0.03 * 2**attempt * random.uniform(0.5, 1))
 
     def _translate(self, error: Exception, timeout: float | None) -> Exception:
         where = f"Neo4j at {self.address.uri}" if self.address else "Neo4j"
-        if isinstance(error, exceptions.ServiceUnavailable | exceptions.SessionExpired | OSError):
+        if isinstance(error, _UNREACHABLE):
             return UnavailableError(f"Cannot reach {where}. Is it running, and is the URI right?")
         if not isinstance(error, exceptions.Neo4jError):
             return DatabaseError(f"The driver failed on {where}: {error}")

@@ -49,7 +49,8 @@ def load(
     edges = edges[~np.isin(_edge_numbers(edges, len(graph)), present)]
     backwards = ~np.isin(edges[:, 0], next(iter(labels.values())))
     edges[backwards] = edges[backwards, ::-1]
-    query = f"MATCH (a) WHERE elementId(a) = $tail[i] MATCH (b) WHERE elementId(b) = $head[i] CREATE (a)-[:{kind}]->(b) RETURN count(*)"
+    query = f"""MATCH (a) WHERE elementId(a) = $tail[i] MATCH (b) WHERE elementId(b) = $head[i]
+        CREATE (a)-[:{kind}]->(b) RETURN count(*)"""
     lists = {"tail": element_ids[edges[:, 0]], "head": element_ids[edges[:, 1]]}
     created = sum(in_batches(db, Change(query, lists, RELATIONSHIP_BATCH)))
     return {"nodesCreated": int(new.sum()), "relationshipsCreated": created}

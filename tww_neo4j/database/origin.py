@@ -4,10 +4,12 @@ Neo4j gives a deleted node's element id to a new node within a second. So a writ
 property, or else a property under a uniqueness constraint, and the node's place in a stored sequence.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from tww_neo4j.database import names
 from tww_neo4j.database.connection import Connection
@@ -46,11 +48,9 @@ class Origin:
     def _places(self) -> Places:
         return Places(self.element_ids)
 
-    def match(
-        self, db: Connection, vertices: Array, variable: str = "n"
-    ) -> tuple[str, dict[str, Sequence[Any]]]:
+    def match(self, db: Connection, vertices: Array, variable: str = "n") -> tuple[str, dict[str, Any]]:
         """Cypher that binds `variable` to the i-th of these vertices if it is still that node, and its lists."""
-        lists: dict[str, Sequence[Any]] = {f"{variable}_id": self.element_ids[vertices]}
+        lists: dict[str, Any] = {f"{variable}_id": self.element_ids[vertices]}
         conditions = [
             f"n{names.any_of(self.definition.node_labels)}"
             if self.definition.node_labels
@@ -60,9 +60,12 @@ class Origin:
             lists[f"{variable}_{at}"] = values[vertices]
             conditions.append(f"(${variable}_{at}[i] IS NULL OR {expression} = ${variable}_{at}[i])")
         if self.anchor and not self.definition.key_property and self._anchor_holds(db, self.anchor):
-            lists[f"{variable}_leaf"] = self.anchor.is_leaf[vertices].tolist()
-            part = f"(:TwwPart {{generation: {int(self.anchor.generation)}}})"
-            conditions.append(f"(NOT ${variable}_leaf[i] OR EXISTS {{ (n)<-[:TWW_MERGES]-{part} }})")
+            lists[f"{variable}_generation"] = np.where(
+                self.anchor.is_leaf[vertices], self.anchor.generation, np.array(None)
+            )
+            generation = f"${variable}_generation[i]"
+            is_leaf = f"EXISTS {{ (n)<-[:TWW_MERGES]-(:TwwPart {{generation: {generation}}}) }}"
+            conditions.append(f"({generation} IS NULL OR {is_leaf})")
         found = f"MATCH (n) WHERE elementId(n) = ${variable}_id[i] WITH * WHERE {' AND '.join(conditions)}"
         return (found if variable == "n" else f"{found} WITH i, n AS {variable}"), lists
 

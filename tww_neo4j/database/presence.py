@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from tww_neo4j import __version__
 from tww_neo4j.database.connection import Connection, RefusedError
 from tww_neo4j.database.shared import PROTOCOL, QUERIES
+from tww_neo4j.version import __version__
 
 
 def announce(db: Connection, worker: str, seconds: float) -> None:
@@ -42,7 +42,7 @@ def await_doorbell(db: Connection, rings: int, seconds: float) -> int | None:
     found = _call_plugin(
         db, "CALL tww.worker.await($rings, $millis)", rings=rings, millis=int(1000 * seconds)
     )
-    return found and found["rings"]
+    return None if found is None else found["rings"]
 
 
 def server_version(db: Connection) -> str:

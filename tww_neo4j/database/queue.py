@@ -87,7 +87,8 @@ class Queue:
                 error = (
                     f"The job was started {attempts} times, and each time its worker died or lost its lease."
                 )
-                query = f"{_IF_FREE} SET j.status = 'failed', j.error = $error, j.finishedAt = datetime() {_LET_GO} RETURN j.jobId"
+                query = f"""{_IF_FREE} SET j.status = 'failed', j.error = $error,
+                    j.finishedAt = datetime() {_LET_GO} RETURN j.jobId"""
                 self.given_up += tx.one(query, error=error, **which)
                 continue
             query = f"""{_IF_FREE}
@@ -114,12 +115,14 @@ class Queue:
     def succeed(self, lease: Lease, properties: dict[str, Any], last_rows: list[list[Any]]) -> bool:
         """The last chunk of rows is stored together with the outcome."""
         clauses = f"""{_UNEXPIRED}
-            SET j += $properties, j.status = 'succeeded', j.progress = 1.0, j.finishedAt = datetime.realtime(), j.run = $token
+            SET j += $properties, j.status = 'succeeded', j.progress = 1.0,
+                j.finishedAt = datetime.realtime(), j.run = $token
             {_LET_GO} CREATE (:TwwRows {{run: $token, chunk: j.chunks - 1, json: $json}})"""
         return self._update(lease, clauses, properties=properties, json=_as_json(last_rows))
 
     def fail(self, lease: Lease, error: str) -> bool:
-        clauses = f"{_UNEXPIRED} SET j.status = 'failed', j.error = $error, j.finishedAt = datetime.realtime() {_LET_GO}"
+        clauses = f"""{_UNEXPIRED} SET j.status = 'failed', j.error = $error,
+            j.finishedAt = datetime.realtime() {_LET_GO}"""
         return self._update(lease, clauses, error=error)
 
     def hand_back(self, lease: Lease, counts_as_attempt: bool) -> bool:
@@ -145,7 +148,8 @@ def remove_old_jobs(db: Connection, retention: float) -> int:
     """Also rows that no job refers to, and the traces of workers that died."""
     old = """
         MATCH (x:TwwJob) WHERE x.status IN ['succeeded', 'failed', 'cancelled']
-            AND coalesce(x.finishedAt, x.createdAt) < datetime() - duration({milliseconds: toInteger(1000 * $seconds)})"""
+            AND coalesce(x.finishedAt, x.createdAt)
+                < datetime() - duration({milliseconds: toInteger(1000 * $seconds)})"""
     keep_outcome = """
         CALL (x) { MATCH (s:TwwSchedule {lastJobId: x.jobId}) SET s.lastStatus = x.status, s.lastError = x.error }"""
     removed = until_gone(db, old, f"{keep_outcome} DETACH DELETE x", 500, seconds=retention)

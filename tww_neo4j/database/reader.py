@@ -54,7 +54,8 @@ class Reader:
         lists = ", ".join(
             f"[n IN nodes | {each}] AS c{at}" for at, each in enumerate([f"{self.handle}(n)", *expressions])
         )
-        query = f"UNWIND $handles AS handle MATCH (n) WHERE {self.handle}(n) = handle AND ({where}) WITH collect(n) AS nodes RETURN {lists}"
+        query = f"""UNWIND $handles AS handle MATCH (n) WHERE {self.handle}(n) = handle AND ({where})
+            WITH collect(n) AS nodes RETURN {lists}"""
         found: list[list[Any]] = [[] for _ in range(len(expressions) + 1)]
         size = max(1, self.batch // 8)
         for begin in range(0, len(handles), size):
@@ -67,7 +68,8 @@ class Reader:
         self, handles: Array, step: str, on_batch: Callable[[Array, Array], None], /, **parameters: Any
     ) -> None:
         """Follow `step`, a pattern from `(a)` to `(b)`. Reports positions in `handles`, and handles of b."""
-        begin = f"UNWIND range(0, size($handles) - 1) AS i MATCH (a) WHERE {self.handle}(a) = $handles[i] WITH i, a MATCH {step}"
+        begin = f"""UNWIND range(0, size($handles) - 1) AS i MATCH (a)
+            WHERE {self.handle}(a) = $handles[i] WITH i, a MATCH {step}"""
         if self.integer_ids:
             query = f"{begin} WITH i * {1 << _ID_BITS} + id(b) AS packed LIMIT $batch RETURN collect(packed)"
         else:

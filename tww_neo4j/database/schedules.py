@@ -72,7 +72,8 @@ def fire_due(db: Connection) -> list[str]:
 def _fire(tx: Transaction, element_id: str) -> str | None:
     """Making the job and moving `nextRun` commit together, under the schedule's lock: a tick fires once."""
     this = "MATCH (s:TwwSchedule) WHERE elementId(s) = $id"
-    query = f"{this} SET s.locked = true REMOVE s.locked WITH s WHERE {_NEEDS_WORK} RETURN properties(s), coalesce({_PLAN}, '')"
+    query = f"""{this} SET s.locked = true REMOVE s.locked WITH s WHERE {_NEEDS_WORK}
+        RETURN properties(s), coalesce({_PLAN}, '')"""
     found = tx.one(query, id=element_id)
     if not found:
         return None

@@ -116,7 +116,8 @@ class _Draft:
     def fill(self, origin: Origin, merges: Array, sides: Array | None) -> dict[str, int]:
         n = len(origin.element_ids)
         children = np.zeros(1, np.int32) if n == 1 else merges.ravel()
-        create = "CREATE (p:TwwPart {sequence: $name, generation: $generation, step: $step[i]}) RETURN collect(elementId(p))"
+        create = """CREATE (p:TwwPart {sequence: $name, generation: $generation, step: $step[i]})
+            RETURN collect(elementId(p))"""
         parts = objects(
             chain.from_iterable(self._run(create, {"step": range(1, (len(children) + 1) // 2 + 1)}))
         )
@@ -129,7 +130,8 @@ class _Draft:
                 if to_leaves
                 else (find, {"child": parts[children[places] - n]})
             )
-            link = f"{find} MATCH (p) WHERE elementId(p) = $part[i] CREATE (p)-[:TWW_MERGES {{side: $side[i]}}]->(n) RETURN count(*)"
+            link = f"""{find} MATCH (p) WHERE elementId(p) = $part[i]
+                CREATE (p)-[:TWW_MERGES {{side: $side[i]}}]->(n) RETURN count(*)"""
             written += sum(
                 self._run(link, {**lists, "part": parts[places // 2], "side": (places % 2).tolist()})
             )

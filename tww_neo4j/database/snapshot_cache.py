@@ -30,7 +30,7 @@ class SnapshotCache:
         if stamp != self._stamp or stamp["drafts"]:
             self._graphs.clear()
             self._stamp = stamp
-        kept, since = self._graphs.pop(key, None) or (pull(db, request), time.monotonic())
+        kept, since = self._graphs.pop(key) if key in self._graphs else (pull(db, request), time.monotonic())
         self._graphs[key] = kept, time.monotonic()
         while sum(_bytes(graph) for graph, _ in self._graphs.values()) > self.most_bytes:
             self._graphs.popitem(last=False)

@@ -118,7 +118,8 @@ def read_tree(reader: Reader, header: Header) -> StoredTree:
         raise invalid(f"steps {some(np.sort(steps[owner[child == shared]]).tolist())} share a child, {name}")
     for at in np.flatnonzero(child_part >= owner)[:1]:
         raise invalid(
-            f"step {steps[owner[at]]} merges step {steps[child_part[at]]}, which is not before it: a cycle, or steps out of order"
+            f"step {steps[owner[at]]} merges step {steps[child_part[at]]}, "
+            "which is not before it: a cycle, or steps out of order"
         )
     roots = np.setdiff1d(np.arange(len(parts)), child_part)
     if len(roots) > 1:

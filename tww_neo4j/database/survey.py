@@ -22,7 +22,8 @@ class Vocabulary(NamedTuple):
     def read(cls, tx: Transaction) -> "Vocabulary":
         query = """
             RETURN COLLECT { CALL db.labels() YIELD label WHERE NOT label STARTS WITH 'Tww' RETURN label },
-                COLLECT { CALL db.relationshipTypes() YIELD relationshipType AS t WHERE NOT t STARTS WITH 'TWW_' RETURN t },
+                COLLECT { CALL db.relationshipTypes() YIELD relationshipType AS t
+                    WHERE NOT t STARTS WITH 'TWW_' RETURN t },
                 COLLECT { CALL db.propertyKeys() YIELD propertyKey RETURN propertyKey },
                 COLLECT { MATCH (o:TwwOutput {kind: 'relationship'}) RETURN o.name }"""
         return cls(*tx.one(query))

@@ -127,7 +127,8 @@ def _relationships(
     ]
     source, target, distance = pairs[:, np.array([element_id is None for element_id in kept], bool)]
     (find_source, sources), (find_target, targets) = origin.match(db, source, "a"), origin.match(db, target)
-    query = f"{find_source} {find_target} CREATE (a)-[:{names.quote(output.name)} {{distance: $distance[i]}}]->(n) RETURN count(*)"
+    query = f"""{find_source} {find_target}
+        CREATE (a)-[:{names.quote(output.name)} {{distance: $distance[i]}}]->(n) RETURN count(*)"""
     return Change(query, {**sources, **targets, "distance": distance.tolist()}, RELATIONSHIP_BATCH), list(
         current.keys() - set(kept)
     )

@@ -49,7 +49,8 @@ class Csr(NamedTuple):
 
 def int32(values: Any) -> Array:
     """The one array type that kernels take vertices in; any other would be compiled anew."""
-    return np.require(values, np.int32, ["C", "W"])
+    array = np.ascontiguousarray(values, np.int32)
+    return array if array.flags.writeable else array.copy()
 
 
 def offsets(sizes: Any) -> Array:
@@ -201,7 +202,7 @@ def blocks(graph: Csr, label: Array, least: int = 1) -> Iterator[tuple[Array, Cs
     members = group(int(label.max(initial=-1)) + 1, label, np.arange(graph.n))
     rank = np.empty(graph.n, np.int32)
     rank[members.indices] = np.arange(graph.n) - members.indptr[members.owners()]
-    for block in np.flatnonzero(members.degrees >= least):
+    for block in np.flatnonzero(members.degrees >= least).tolist():
         vertices = members.row(block)
         yield vertices, _select(graph, vertices, rank, int32(label), int32(label))
 

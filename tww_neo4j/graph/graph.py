@@ -13,7 +13,7 @@ from tww_neo4j.graph.csr import Csr
 from tww_neo4j.graph.ids import find_ids, id_index, number_edges, objects
 from tww_neo4j.runtime.jit import Array
 
-Weight = str | Mapping[Any, float] | pd.Series
+Weight = str | Mapping[Any, float]  # or a pandas Series
 
 
 class Graph:
@@ -89,7 +89,7 @@ class Graph:
         return list(zip(self._ids(ends[:, 0]), self._ids(ends[:, 1])))
 
     def neighbors(self, node: Hashable) -> list[Any]:
-        return self._ids(self._csr.row(self._locate([node])[0]))
+        return self._ids(self._csr.row(self._vertex(node)))
 
     def to_networkx(self) -> Any:
         import networkx as nx
@@ -135,13 +135,20 @@ class Graph:
 
     def _locate(self, ids: Iterable[Any], role: str = "node") -> Array:
         wanted = objects(ids)
-        found = self._find(wanted)
+        found = find_ids(self.nodes, wanted)
         if (found < 0).any():
             raise InputError(
                 f"Unknown {role} {some(wanted[found < 0])}: not in the graph, "
                 f"whose node ids are {some(self.nodes[:4].tolist(), 3) or 'none'}."
             )
         return found
+
+    def _vertex(self, node: Any, role: str = "node") -> int:
+        """`_locate` for one id, in a tenth of the time."""
+        try:
+            return self.nodes.get_loc(node)
+        except (KeyError, TypeError, pd.errors.InvalidIndexError):
+            return self._locate([node], role)[0]
 
     def _property(self, name: str) -> Array:
         if name not in self.properties:

@@ -29,7 +29,7 @@ def find_ids(index: pd.Index, wanted: Array) -> Array:
         if len(wanted) > 8:
             return index.get_indexer(_as_index(wanted)).astype(np.int32)
         # Building an index for a few ids would cost more than a whole search.
-        return np.array([index.get_loc(node) if node in index else -1 for node in wanted], np.int32)
+        return np.array([index.get_loc(node) if node in index else -1 for node in wanted.tolist()], np.int32)
     except TypeError as error:
         raise InputError(f"These cannot be node ids: {some(wanted)}.") from error
 

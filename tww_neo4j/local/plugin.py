@@ -4,9 +4,9 @@ import hashlib
 import shutil
 from pathlib import Path
 
-from tww_neo4j import __version__
 from tww_neo4j.errors import InputError
 from tww_neo4j.local.maven import cached, run_maven
+from tww_neo4j.version import __version__
 
 JAR_NAME = f"tww-neo4j-{__version__}.jar"
 _PACKAGE = Path(__file__).parent.parent

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -20,6 +20,8 @@ from tww_neo4j.local.maven import cached, find_java, run_maven
 from tww_neo4j.local.plugin import install_plugin
 
 DEFAULT_VERSION = "5.26.30"
+# For a server that lives for minutes, the optimising compiler costs more than it gives.
+SHORT_LIVED = ("-XX:TieredStopAtLevel=1", "-Xmx1g")
 _START_SECONDS = 180
 _POM = """<project><modelVersion>4.0.0</modelVersion>
 <groupId>tww</groupId><artifactId>server</artifactId><version>1</version>
@@ -70,9 +72,9 @@ class LocalServer:
         port: int | None = None,
         plugin: bool = True,
         settings: Mapping[str, str] | None = None,
-        heap: str | None = None,
+        java_options: Sequence[str] = (),
     ) -> None:
-        self.version, self.plugin, self.heap = chosen_version(version), plugin, heap
+        self.version, self.plugin, self.java_options = chosen_version(version), plugin, java_options
         self.java = find_java(17 if self.version.startswith("5.") else 21)
         self.jars = _jars(self.version)
         self._temporary = home is None
@@ -124,7 +126,7 @@ class LocalServer:
         command = [
             str(self.java),
             *opened,
-            *([f"-Xmx{self.heap}"] if self.heap else []),
+            *self.java_options,
             "-XX:+UseParallelGC",
             "-cp",
             str(self.jars / "*"),

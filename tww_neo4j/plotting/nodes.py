@@ -37,7 +37,7 @@ def _classes(result: Result) -> tuple[Array, list[str], list[Any]]:
     """Each node's class, and the classes' names and colours. The last class is for nodes with no value."""
     vertices, values = result._node_values()
     distinct, number = np.unique(values, return_inverse=True)
-    column = result.to_frame().columns[-1 if len(distinct) == 0 else min(1, result.to_frame().shape[1] - 1)]
+    column = result.to_frame().columns[:2][-1]
     names = [f"{column} {value:g}" for value in distinct]
     if len(distinct) > _MOST_CLASSES:
         number = number * _MOST_CLASSES // len(distinct)
@@ -45,6 +45,7 @@ def _classes(result: Result) -> tuple[Array, list[str], list[Any]]:
             f"{column} {values[number == at].min():g} to {values[number == at].max():g}"
             for at in range(_MOST_CLASSES)
         ]
+    colors: list[Any]
     if values.dtype == bool:
         names, colors = ["chosen"], ["#d1495b"]
     elif column in ("distance", "eccentricity"):

@@ -53,7 +53,7 @@ class Algorithm:
     """`rows` gives a list or array for each column of `stream`, with vertices for nodes."""
 
     about: str
-    settings: type[settings.Source]
+    reads: type[settings.Source]
     solve: Callable[[Any, Inputs], Any]
     stream: Columns
     rows: Callable[[Any], Any]
@@ -123,7 +123,11 @@ def _subgraph(config: settings.Subgraph, inputs: Inputs) -> Any:
     # The keys of a Cypher map are text, so the pattern's vertices are too.
     pattern = [(str(u), str(v)) for u, v in config.pattern]
     label = (config.label_property or LABELS) if config.pattern_labels else None
-    options = {"induced": config.induced, "limit": config.limit, "pattern_labels": config.pattern_labels}
+    options: dict[str, Any] = {
+        "induced": config.induced,
+        "limit": config.limit,
+        "pattern_labels": config.pattern_labels,
+    }
     return find_subgraph(inputs.graph, pattern, label=label, **options, **keywords(config))
 
 
@@ -314,12 +318,12 @@ class Procedure:
         if self.algorithm is None:
             return self.own_settings or settings.Settings
         if self.mode == "write" and self.algorithm.writes:
-            return _combined(self.algorithm.writes, self.algorithm.settings)
-        return self.algorithm.settings
+            return _combined(self.algorithm.writes, self.algorithm.reads)
+        return self.algorithm.reads
 
 
 @cache
-def _combined(writes: type, reads: type) -> type:
+def _combined(writes: Any, reads: Any) -> type:
     return type(f"{reads.__name__}Write", (writes, reads), {"__module__": __name__})
 
 

@@ -213,7 +213,8 @@ class Database:
         self.close()
 
     def __repr__(self) -> str:
-        return f"Database({self._db.address.uri if self._db.address else 'your driver'}, database={self._db.database!r})"
+        where = self._db.address.uri if self._db.address else "your driver"
+        return f"Database({where}, database={self._db.database!r})"
 
 
 def connect(

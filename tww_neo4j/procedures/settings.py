@@ -73,10 +73,10 @@ class Settings(BaseModel):
             return cls.model_validate({name: value for name, value in given.items() if value is not None})
         except ValidationError as failure:
             first = failure.errors()[0]
-            name = first["loc"][0]
+            name = str(first["loc"][0])
             if first["type"] == "missing":
                 raise InputError(f"tww.{procedure} needs the setting {name}.") from None
-            raise InputError(f"The setting {name} is {given[str(name)]!r:.80}: {first['msg']}.") from None
+            raise InputError(f"The setting {name} is {given[name]!r:.80}: {first['msg']}.") from None
 
 
 class Source(Settings):

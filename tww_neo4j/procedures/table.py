@@ -30,7 +30,7 @@ class Table(NamedTuple):
 
     def with_nodes_as(self, ids: Array) -> "Table":
         """Turn the vertices in node columns into `ids`, and -1 into None."""
-        named = np.append(ids, None)
+        named = np.append(ids, objects([None]))
 
         def convert(kind: str, column: Any) -> Any:
             if kind == NODES:

@@ -59,7 +59,7 @@ class Clock:
     def within(self, seconds: float = math.inf, share: float = 1.0) -> "Clock":
         """A clock for part of the work: it ends after `seconds`, or that share of the remaining time."""
         with self._lock:
-            child = Clock(min(seconds, share * self.remaining), self)
+            child = Clock(min(seconds, share and share * self.remaining), self)
             self._children.append(child)
         return child
 

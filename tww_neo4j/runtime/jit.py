@@ -6,11 +6,19 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import numpy.typing as npt
 from numba.core import event
 
 Array = npt.NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for use in kernels. Numba compiles a function anew for each integer type and each literal that it
+# is given, which a cast avoids; and an unsigned index spares its test for a negative one.
+i32 = cast(Callable[[Any], int], np.int32)
+i64 = cast(Callable[[Any], int], np.int64)
+u32 = cast(Callable[[Any], int], np.uint32)
+u64 = cast(Callable[[Any], int], np.uint64)
 
 
 def kernel(function: Function) -> Function:

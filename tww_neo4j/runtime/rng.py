@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tww_neo4j.runtime.jit import Array, step
+from tww_neo4j.runtime.jit import Array, i64, step
 
 
 def generator(*seeds: int) -> Array:
@@ -24,7 +24,7 @@ def mix(value: Any) -> np.uint64:
 def below(rng: Array, bound: int) -> int:
     """A number in [0, bound), for a bound under 2**32."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
-    return int(np.int64(((mix(rng[0]) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32)))
+    return int(i64(((mix(rng[0]) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32)))
 
 
 @step

@@ -88,7 +88,7 @@ def shortest_paths(
 
     steps = graph._csr.matrix(dtype=np.float64)
     steps.data = weights[steps.indices]
-    true = dijkstra(steps, indices=sources, min_only=True)
+    true = dijkstra(steps, indices=sources, min_only=True) if len(sources) else np.full(len(graph), np.inf)
     true[np.isinf(true) | (true > limit)] = -1
     _refuse(graph, np.flatnonzero(~np.isclose(distance, true, rtol=1e-9, atol=0)), "wrong distances")
     child = np.setdiff1d(np.flatnonzero(distance >= 0), sources)

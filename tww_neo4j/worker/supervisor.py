@@ -75,7 +75,8 @@ class Worker:
                 self._tidy()
         finally:
             self.stop()
-            wait([*self.running, *chores])
+            wait(self.running)
+            wait(chores)
             for runner in self.runners:
                 runner.kill()
             if chores:

@@ -119,7 +119,7 @@ def _rows(source: Source, delimiter: str, plain_list: bool) -> Iterator[Row]:
 def _delimiter(source: Source, plain_list: bool, columns: tuple[str, str] | None) -> str:
     if declared := re.match(r'"?sep=(.)', source.text):
         return declared[1]
-    fitting = []
+    fitting: list[tuple[int, str]] = []
     for candidate in ("\t", ";", ",", "|", _SPACE):
         try:
             sample = list(islice(_rows(source, candidate, plain_list), _SAMPLE))

@@ -21,7 +21,7 @@ from tww_neo4j.contraction.trigraph import (
 )
 from tww_neo4j.graph.csr import Csr, neighbors
 from tww_neo4j.runtime.bits import raised
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i64, kernel, step
 
 
 class _Splits(NamedTuple):
@@ -74,7 +74,7 @@ def _color_scopes(tree: Tree, across: Csr, splits: _Splits) -> tuple[Array, Arra
         if splits.adjacent[z - n]:
             taken[kept] = z
             for at in neighbors(splits.rivals, z - n):
-                rival = np.int64(splits.rivals.indices[at])
+                rival = i64(splits.rivals.indices[at])
                 if _holds(tree, home, rival):
                     while scope[rival] != home:
                         rival = scope[rival]

@@ -5,15 +5,15 @@ import numpy as np
 from tww_neo4j.graph.csr import Csr, degree, neighbors
 from tww_neo4j.runtime.bits import ZERO, bit
 from tww_neo4j.runtime.heap import Heap, new_heap, pop, put
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i64, kernel, step
 
 
 @step
 def _announce(graph: Csr, colors: Array, v: int, seen: Array, first_word: Array, heap: Heap) -> None:
     """Raise the saturation of the uncoloured neighbours that have not seen v's colour yet."""
-    n, color = len(colors), np.int64(colors[v])
+    n, color = len(colors), i64(colors[v])
     for at in neighbors(graph, v):
-        w = np.int64(graph.indices[at])
+        w = i64(graph.indices[at])
         if heap.place[w] >= 0:
             word = first_word[w] + (
                 color >> 6 if color < 128 else (color >> 6) % (first_word[w + 1] - first_word[w])
@@ -38,7 +38,7 @@ def dsatur(graph: Csr, given: Array) -> Array:
         if colors[v] >= 0:
             _announce(graph, colors, v, seen, first_word, heap)
     while heap.size[0]:
-        v = np.int64(pop(heap))
+        v = i64(pop(heap))
         for at in neighbors(graph, v):
             if 0 <= colors[graph.indices[at]] <= n:
                 taken[colors[graph.indices[at]]] = v

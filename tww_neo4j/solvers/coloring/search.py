@@ -6,7 +6,7 @@ import numpy as np
 
 from tww_neo4j.graph.csr import Csr, degree, neighbors
 from tww_neo4j.runtime.bits import raised
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i32, i64, kernel, step
 from tww_neo4j.runtime.rng import below
 
 FOUND, IMPOSSIBLE, UNDECIDED = 1, 0, -1
@@ -16,18 +16,18 @@ class _Clashes(NamedTuple):
     around: Array  # int32[n, k]: neighbours of each colour
     vertices: Array  # int32[n]: the free vertices that clash, in any order
     place: Array  # int32[n]: where each is among them, or -1
-    count: Array  # int64[1]
+    tally: Array  # int64[1]
 
 
 @step
 def _review(c: _Clashes, colors: Array, fixed: Array, v: int) -> None:
     clashing = c.around[v, colors[v]] > 0 and not fixed[v]
     if clashing and c.place[v] < 0:
-        c.vertices[c.count[0]], c.place[v] = v, c.count[0]
-        c.count[0] += 1
+        c.vertices[c.tally[0]], c.place[v] = v, c.tally[0]
+        c.tally[0] += 1
     elif not clashing and c.place[v] >= 0:
-        c.count[0] -= 1
-        last = c.vertices[c.place[v]] = c.vertices[c.count[0]]
+        c.tally[0] -= 1
+        last = c.vertices[c.place[v]] = c.vertices[c.tally[0]]
         c.place[last] = c.place[v]
         c.place[v] = -1
 
@@ -48,15 +48,15 @@ def tabu_search(graph: Csr, k: int, colors: Array, fixed: Array, moves: int, rng
                 for at in neighbors(graph, v):
                     c.around[graph.indices[at], colors[v]] += 1
     for v in range(n):
-        _review(c, colors, fixed, np.int32(v))
+        _review(c, colors, fixed, i32(v))
     barred_until = np.zeros((n, k), np.int32)
     fewest, tenure = clashes, 5 + below(rng, 15)
     for move in range(1, moves):
         if clashes == 0 or raised(stop):
             break
         best_change, ties = n, 0
-        mover, new = c.vertices[below(rng, c.count[0])], below(rng, k)
-        for v in c.vertices[: c.count[0]]:
+        mover, new = c.vertices[below(rng, c.tally[0])], below(rng, k)
+        for v in c.vertices[: c.tally[0]]:
             old = colors[v]
             now = c.around[v, old]
             for color in range(k):
@@ -72,7 +72,7 @@ def tabu_search(graph: Csr, k: int, colors: Array, fixed: Array, moves: int, rng
         old, colors[mover] = colors[mover], new
         clashes += c.around[mover, new] - c.around[mover, old]
         fewest = min(fewest, clashes)
-        barred_until[mover, old] = move + below(rng, tenure) + 6 * c.count[0] // 10
+        barred_until[mover, old] = move + below(rng, tenure) + 6 * c.tally[0] // 10
         for at in neighbors(graph, mover):
             w = graph.indices[at]
             c.around[w, old] -= 1
@@ -99,7 +99,7 @@ def backtrack(graph: Csr, k: int, colors: Array, fixed: Array, budget: int, stop
     path, free = np.empty(n, np.int64), 0
     for v in range(n):
         if fixed[v]:
-            _paint(graph, around, seen, v, np.int64(colors[v]), np.int64(1))
+            _paint(graph, around, seen, v, i64(colors[v]), i64(1))
             in_use[colors[v]] += 1
         else:
             colors[v], path[free] = -1, v
@@ -117,9 +117,9 @@ def backtrack(graph: Csr, k: int, colors: Array, fixed: Array, budget: int, stop
                     best, most = at, urgency
             path[depth], path[best] = path[best], path[depth]
         v = path[depth]
-        color = np.int64(colors[v])
+        color = i64(colors[v])
         if color >= 0:
-            _paint(graph, around, seen, v, color, np.int64(-1))
+            _paint(graph, around, seen, v, color, i64(-1))
             in_use[color] -= 1
         # Colours in use come first in 0..k-1, so the first unused one ends the choices.
         color = k if color >= 0 and in_use[color] == 0 else color + 1
@@ -128,7 +128,7 @@ def backtrack(graph: Csr, k: int, colors: Array, fixed: Array, budget: int, stop
         fresh = color < k
         colors[v] = color if fresh else -1
         if fresh:
-            _paint(graph, around, seen, v, color, np.int64(1))
+            _paint(graph, around, seen, v, color, i64(1))
             in_use[color] += 1
         depth += 1 if fresh else -1
     return FOUND if depth == free else IMPOSSIBLE

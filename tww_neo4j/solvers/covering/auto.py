@@ -58,7 +58,7 @@ def _pieces(rows: Csr, n: int) -> Iterator[tuple[Array, Csr]]:
     count = int(batch.max()) + 1
     elements = group(count, batch[label[:n]], np.arange(n))
     sets = group(count, batch[label[n:]], np.arange(rows.n))
-    for number in np.flatnonzero(sets.degrees):
+    for number in np.flatnonzero(sets.degrees).tolist():
         yield elements.row(number), submatrix(rows, sets.row(number), elements.row(number), n)
 
 

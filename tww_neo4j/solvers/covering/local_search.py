@@ -12,13 +12,13 @@ from tww_neo4j.graph.csr import Csr, degree, neighbors, transpose
 from tww_neo4j.runtime.bits import raised
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.heap import Heap, new_heap, pop, put, sorted_order
-from tww_neo4j.runtime.jit import Array, kernel, step, working_time
+from tww_neo4j.runtime.jit import Array, i64, kernel, step, working_time
 from tww_neo4j.runtime.rng import below, generator
 from tww_neo4j.solvers.incumbent import Incumbent
 
 # Columns of `row`. _XOR combines the chosen elements, so it names the only one if _HITS is 1.
 _HITS, _XOR, _WEIGHT, _PLACE = range(4)
-# Entries of `count`.
+# Entries of `tally`.
 _MISSED, _FLIPPED, _STEP = range(3)
 _CHUNK = 0.02  # seconds between two reports
 
@@ -37,7 +37,7 @@ class _Walk(NamedTuple):
     flipped: Array  # int32[n]: where `chosen` may differ from `best`
     listed: Array  # bool[n]: which are in `flipped`
     heap: Heap  # the chosen elements, by loss per cost
-    count: Array  # int64[3]
+    tally: Array  # int64[3]
     total: Array  # float64[2]: the costs of `chosen` and `best`
 
 
@@ -56,7 +56,7 @@ def _flip(w: _Walk, element: int) -> None:
         r = w.columns.indices[at]
         weight, others = w.row[r, _WEIGHT], w.row[r, _HITS] - (not adding)
         if others == 1:
-            alone = np.int64(w.row[r, _XOR] if adding else w.row[r, _XOR] ^ element)
+            alone = i64(w.row[r, _XOR] if adding else w.row[r, _XOR] ^ element)
             w.score[alone] -= sign * weight
             if w.heap.place[alone] >= 0:
                 _requeue(w, alone)
@@ -66,33 +66,33 @@ def _flip(w: _Walk, element: int) -> None:
                 w.restless[w.rows.indices[member]] = True
             w.score[element] += sign * weight
             if adding:
-                w.count[_MISSED] -= 1
-                last = w.missed[w.row[r, _PLACE]] = w.missed[w.count[_MISSED]]
+                w.tally[_MISSED] -= 1
+                last = w.missed[w.row[r, _PLACE]] = w.missed[w.tally[_MISSED]]
                 w.row[last, _PLACE] = w.row[r, _PLACE]
             else:
-                w.missed[w.count[_MISSED]], w.row[r, _PLACE] = r, w.count[_MISSED]
-                w.count[_MISSED] += 1
+                w.missed[w.tally[_MISSED]], w.row[r, _PLACE] = r, w.tally[_MISSED]
+                w.tally[_MISSED] += 1
         w.row[r, _HITS] += sign
         w.row[r, _XOR] ^= element
-    w.age[element], w.restless[element] = w.count[_STEP], False
+    w.age[element], w.restless[element] = w.tally[_STEP], False
     if not w.listed[element]:
-        w.listed[element], w.flipped[w.count[_FLIPPED]] = True, element
-        w.count[_FLIPPED] += 1
+        w.listed[element], w.flipped[w.tally[_FLIPPED]] = True, element
+        w.tally[_FLIPPED] += 1
 
 
 @step
 def _record(w: _Walk) -> None:
-    for at in range(w.count[_FLIPPED]):
+    for at in range(w.tally[_FLIPPED]):
         element = w.flipped[at]
         w.best[element], w.listed[element] = w.chosen[element], False
-    w.count[_FLIPPED], w.total[1] = 0, w.total[0]
+    w.tally[_FLIPPED], w.total[1] = 0, w.total[0]
 
 
 @step
 def _most_useful(w: _Walk, r: int) -> int:
-    best, best_gain = np.int64(w.rows.indices[w.rows.indptr[r]]), -1.0
+    best, best_gain = i64(w.rows.indices[w.rows.indptr[r]]), -1.0
     for at in neighbors(w.rows, r):
-        element = np.int64(w.rows.indices[at])
+        element = i64(w.rows.indices[at])
         gain = w.score[element] / w.costs[element] if w.restless[element] else 0.0
         if gain > best_gain or (gain == best_gain and w.age[element] < w.age[best]):
             best, best_gain = element, gain
@@ -104,18 +104,18 @@ def _walk(w: _Walk, steps: int, rng: Array, stop: Array) -> None:
     for _ in range(steps):
         if raised(stop):
             return
-        w.count[_STEP] += 1
-        added = np.int64(-1)
-        if w.count[_MISSED]:
-            added = _most_useful(w, w.missed[below(rng, w.count[_MISSED])])
+        w.tally[_STEP] += 1
+        added = i64(-1)
+        if w.tally[_MISSED]:
+            added = _most_useful(w, w.missed[below(rng, w.tally[_MISSED])])
             _flip(w, added)
-        if w.count[_MISSED] == 0 and w.total[0] < w.total[1] * (1 - 1e-11):
+        if w.tally[_MISSED] == 0 and w.total[0] < w.total[1] * (1 - 1e-11):
             _record(w)
         while w.total[0] >= w.total[1] * (1 - 1e-11) and w.heap.size[0]:
-            _flip(w, np.int64(pop(w.heap)))
+            _flip(w, i64(pop(w.heap)))
         if added >= 0:
             _requeue(w, added)
-        for at in range(w.count[_MISSED]):
+        for at in range(w.tally[_MISSED]):
             w.row[w.missed[at], _WEIGHT] += 1
             for member in neighbors(w.rows, w.missed[at]):
                 w.score[w.rows.indices[member]] += 1
@@ -143,7 +143,7 @@ def _begin(rows: Csr, columns: Csr, costs: Array, start: Array) -> _Walk:
     )
     for r in range(m):
         w.row[r, _WEIGHT], w.row[r, _PLACE], w.missed[r] = 1, r, r
-    w.count[_MISSED] = m
+    w.tally[_MISSED] = m
     for element in range(n):
         w.score[element] = degree(columns, element)
     for element in range(n):
@@ -194,7 +194,7 @@ def complete_greedily(rows: Csr, columns: Csr, costs: Array, start: Array) -> Ar
     # Gains only fall, so a key is renewed when it comes to the top.
     while heap.size[0]:
         key = heap.keys[0]
-        element = np.int64(pop(heap))
+        element = i64(pop(heap))
         if gain[element] and costs[element] / gain[element] > key:
             put(heap, element, costs[element] / gain[element], element)
         elif gain[element]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tww_neo4j.graph.csr import Csr, degree, neighbors, position, submatrix, transpose
 from tww_neo4j.runtime.bits import ZERO, bit
-from tww_neo4j.runtime.jit import Array, kernel
+from tww_neo4j.runtime.jit import Array, i64, kernel
 from tww_neo4j.runtime.rng import mix
 
 _WORK = 60_000_000  # entries that all rounds together may rebuild
@@ -25,7 +25,7 @@ def _needless(rows: Csr, columns: Csr, costs: Array, drop_larger: bool) -> Array
     sketch = np.zeros(n, np.uint64)
     for row in range(n):
         for at in neighbors(rows, row):
-            sketch[row] |= bit(np.int64(mix(rows.indices[at]) >> np.uint64(58)))
+            sketch[row] |= bit(i64(mix(rows.indices[at]) >> np.uint64(58)))
     needless = np.zeros(n, np.bool_)
     work = 200 * len(rows.indices) + 100_000
     for small in range(n):

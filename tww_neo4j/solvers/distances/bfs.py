@@ -19,6 +19,9 @@ from tww_neo4j.solvers.distances.network import network_of
 from tww_neo4j.solvers.distances.single import hops, lightest_paths
 from tww_neo4j.solvers.results import Result
 
+_SEVERAL = (list, set)
+_NO_TARGETS = int32([])
+
 
 class PathsResult(Result):
     """Shortest paths to the nodes that were reached."""
@@ -53,7 +56,7 @@ class PathsResult(Result):
 
     def path(self, node: Any) -> list[Any] | None:
         """The nodes from the nearest source to this one; None if it was not reached."""
-        steps = self.graph._locate([node]).tolist()
+        steps = [self.graph._vertex(node)]
         while self._parent[steps[-1]] >= 0:
             steps.append(self._parent[steps[-1]])
         return self.graph._ids(int32(steps[::-1])) if self._distance[steps[0]] >= 0 else None
@@ -104,10 +107,11 @@ def bfs(
     graph = as_graph(graph)
     if (source is None) == (sources is None):
         raise InputError("Give either source or sources.")
-    if sources is None:
-        sources = source if isinstance(source, list | set) else [source]
-    begin = int32(list(dict.fromkeys(graph._locate(sources, "source").tolist())))
-    ends = int32([]) if targets is None else graph._locate(targets, "target")
+    if sources is None and not isinstance(source, _SEVERAL):
+        begin = np.array([graph._vertex(source, "source")], np.int32)
+    else:
+        begin = np.unique(graph._locate(source if sources is None else sources, "source"))
+    ends = _NO_TARGETS if targets is None else graph._locate(targets, "target")
     if max_depth is not None and not (isinstance(max_depth, Real) and max_depth >= 0):
         raise InputError(f"max_depth must be 0 or more, not {max_depth!r}.")
     limit = math.inf if max_depth is None else float(max_depth)
@@ -116,7 +120,8 @@ def bfs(
         raise InputError(f"The weight of node {graph._ids(np.flatnonzero(weights < 0))[0]!r} is negative.")
     net = network_of(graph, sequence, method, many_searches=False)
     if weights is None:
-        distance, parent = hops(net, begin, ends, int(min(limit, net.n)))
+        found = hops(net, begin, ends, int(min(limit, net.n)))
+        distance, parent = found[0], found[1]
     else:
         distance, parent = lightest_paths(net, begin, weights, limit)
     if len(ends) and distance[ends].min() >= 0:

@@ -21,7 +21,7 @@ class Network(NamedTuple):
     n: int
     across: Csr  # for each part, the other sides of its bicliques
     tree: Tree
-    side_above: Array  # int32[2n - 1]: each part's nearest ancestor that has a biclique, or -1
+    nearest_side: Array  # int32[2n]: the first part with a biclique from each upwards; or -1, as is the last
 
     @property
     def method(self) -> str:
@@ -31,6 +31,7 @@ class Network(NamedTuple):
 def network_of(graph: Graph, sequence: Any, method: str, many_searches: bool) -> Network:
     """`auto` uses bicliques where they pay. For one search it uses only those that are built already."""
     one_of("method", method, ("auto", "twin-width"))
+    n = len(graph)
     known: Bicliques | None = graph._bicliques
     if known is not None and sequence is not None and known.sequence is not sequence:
         known = None
@@ -38,12 +39,12 @@ def network_of(graph: Graph, sequence: Any, method: str, many_searches: bool) ->
         chosen = given_sequence(graph, sequence)
         if chosen is None and method == "twin-width":
             chosen = timed("bicliques", 0, lambda clock: build(graph, "bicliques", 0, clock))
-        elif chosen is None and graph.edge_count > 2 * _PART_COST * len(graph):
+        elif chosen is None and graph.edge_count > 2 * _PART_COST * n:
             # Twins cost next to nothing to find, and are most of what dense graphs gain.
-            chosen = ContractionSequence(graph, completed(len(graph), merge_twins(graph._csr).pairs))
+            chosen = ContractionSequence(graph, completed(n, merge_twins(graph._csr).pairs))
         known = None if chosen is None else bicliques_of(chosen)
     if known is not None:
-        pays = 2 * (len(known) + _PART_COST * len(graph)) < known.edge_count
-        if len(graph) > 1 and (pays or method == "twin-width" or graph._adjacency is None):
-            return Network(len(graph), known._across, known._tree, known._side_above)
-    return Network(len(graph), graph._csr, _NO_TREE, _NO_TREE.parent)
+        pays = 2 * (len(known) + _PART_COST * n) < known.edge_count
+        if n > 1 and (pays or method == "twin-width" or graph._adjacency is None):
+            return Network(n, known._across, known._tree, known._nearest_side)
+    return Network(n, graph._csr, _NO_TREE, _NO_TREE.parent)

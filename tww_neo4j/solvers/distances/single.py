@@ -6,15 +6,14 @@ import numpy as np
 
 from tww_neo4j.graph.csr import Csr
 from tww_neo4j.runtime.heap import new_heap, pop, put
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i64, kernel, step, u32, u64
 from tww_neo4j.solvers.distances.network import Network
-
-_INDEX = np.uint32  # An unsigned index spares numba's test for a negative one.
 
 
 class _Search(NamedTuple):
     queue: Array  # int32[n + 1]
-    parent: Array  # int32[n]
+    finder: Array  # int32[n + 1]: who reached each entry of the queue
+    unseen: Array  # bool[n], for a plain graph; the rest is for bicliques
     left: Array  # bool[parts]: its bicliques have been followed
     reached_until: Array  # int32[n]: from this place in the leaves, all up to that one are reached; or 0
 
@@ -29,33 +28,42 @@ def _discover(net: Network, s: _Search, head: int, end: int, tail: int) -> int:
     """
     tree, across, queue, reached_until = net.tree, net.across, s.queue, s.reached_until
     for place in range(head, end):
-        v = part = queue[_INDEX(place)]
-        while part >= 0 and not s.left[_INDEX(part)]:
-            s.left[_INDEX(part)] = True
-            for entry in range(across.indptr[_INDEX(part)], across.indptr[_INDEX(part) + 1]):
-                other = _INDEX(across.indices[np.uint64(entry)])
-                at, last = np.int64(tree.first[other]), tree.first[other] + tree.size[other]
+        v = queue[u32(place)]
+        part = net.nearest_side[u32(v)]
+        while part >= 0 and not s.left[u32(part)]:
+            s.left[u32(part)] = True
+            for entry in range(across.indptr[u32(part)], across.indptr[u32(part) + 1]):
+                other = u32(across.indices[u64(entry)])
+                at, last = i64(tree.first[other]), tree.first[other] + tree.size[other]
                 while at < last:
-                    known = reached_until[_INDEX(at)]
-                    reached_until[_INDEX(at)] = max(known, last)
+                    known = reached_until[u32(at)]
+                    reached_until[u32(at)] = max(known, last)
                     if known:
                         at = known
                     else:
-                        w = queue[_INDEX(tail)] = tree.leaves[_INDEX(at)]
-                        s.parent[_INDEX(w)] = v
+                        queue[u32(tail)], s.finder[u32(tail)] = tree.leaves[u32(at)], v
                         at, tail = at + 1, tail + 1
-            part = net.side_above[_INDEX(part)]
+            part = net.nearest_side[tree.parent[u32(part)]]
     return tail
 
 
 @kernel
 def _begin(net: Network, sources: Array) -> _Search:
     n = net.n
-    s = _Search(np.empty(n + 1, np.int32), np.full(n, -1, np.int32), np.zeros(2 * n, np.bool_), np.zeros(n, np.int32))
+    leaves = len(net.tree.leaves)
+    s = _Search(
+        np.empty(n + 1, np.int32),
+        np.empty(n + 1, np.int32),
+        np.full(n - leaves, True),
+        np.zeros(2 * leaves, np.bool_),
+        np.zeros(leaves, np.int32),
+    )
     for at, source in enumerate(sources):
         s.queue[at] = source
-        if len(net.tree.first):
+        if leaves:
             s.reached_until[net.tree.first[source]] = net.tree.first[source] + 1
+        else:
+            s.unseen[source] = False
     return s
 
 
@@ -68,78 +76,85 @@ def _all_reached(targets: Array, distance: Array) -> bool:
 
 
 @step
-def _levels(net: Network, s: _Search, distance: Array, tail: int, targets: Array, limit: int) -> None:
-    head, level, unreached_entries = np.int64(0), 0, len(net.across.indices)
+def _levels(
+    net: Network, s: _Search, distance: Array, parent: Array, tail: int, targets: Array, limit: int
+) -> None:
+    head, level, unseen_entries = i64(0), 0, len(net.across.indices)
     while head < tail < net.n and level < limit and not _all_reached(targets, distance):
         level, end = level + 1, tail
         if len(net.tree.merges):
             tail = _discover(net, s, head, end, tail)
-            for w in s.queue[end:tail]:
-                distance[_INDEX(w)] = level
         else:
             entries = 0
-            for v in s.queue[head:end]:
-                entries += net.across.indptr[_INDEX(v) + 1] - net.across.indptr[_INDEX(v)]
-            unreached_entries -= entries
-            if 3 * entries > unreached_entries + 2 * net.n:
-                tail = _look_back(net.across, distance, s.parent, s.queue, tail, level)
-            else:
-                tail = _look_ahead(net.across, distance, s.parent, s.queue, head, tail, level)
+            for v in s.queue[head : end if len(net.across.indices) > 4 * net.n else head]:
+                entries += net.across.indptr[u32(v) + 1] - net.across.indptr[u32(v)]
+            unseen_entries -= entries
+            crowded = 3 * entries > unseen_entries + 2 * net.n
+            tail = _look_back(net.across, s, tail) if crowded else _look_ahead(net.across, s, head, tail)
+        for place in range(u64(end), u64(tail)):
+            distance[u32(s.queue[place])], parent[u32(s.queue[place])] = level, s.finder[place]
         head = end
 
 
 @kernel
-def hops(net: Network, sources: Array, targets: Array, limit: int) -> tuple[Array, Array]:
-    """(distance, parent), -1 where not reached. Ends after `limit` levels, or that of the last target."""
-    s, distance = _begin(net, sources), np.full(net.n, -1, np.int32)
+def hops(net: Network, sources: Array, targets: Array, limit: int) -> Array:
+    """Rows of distances and parents, -1 where not reached. Ends after `limit` levels, or the last target's."""
+    found = np.full((2, net.n), -1, np.int32)
     for source in sources:
-        distance[source] = 0
-    _levels(net, s, distance, len(sources), targets, limit)
-    return distance, s.parent
+        found[0, source] = 0
+    _levels(net, _begin(net, sources), found[0], found[1], len(sources), targets, limit)
+    return found
 
 
 @step
-def _look_ahead(
-    graph: Csr, distance: Array, parent: Array, queue: Array, head: int, tail: int, level: int
-) -> int:
-    for v in queue[head:tail]:
-        for w in graph.indices[graph.indptr[_INDEX(v)] : graph.indptr[_INDEX(v) + 1]]:
-            if distance[_INDEX(w)] < 0:
-                distance[_INDEX(w)], parent[_INDEX(w)], queue[_INDEX(tail)] = level, v, w
-                tail += 1
+def _look_ahead(graph: Csr, s: _Search, head: int, tail: int) -> int:
+    queue, finder, unseen = s.queue, s.finder, s.unseen
+    # No branch depends on whether w is new, since no processor could predict that.
+    indptr, indices = graph.indptr, graph.indices
+    for place in range(u64(head), u64(tail)):
+        v = queue[place]
+        for at in range(u64(indptr[u32(v)]), u64(indptr[u32(v) + u32(1)])):
+            w = queue[u64(tail)] = indices[at]
+            finder[u64(tail)] = v
+            tail += unseen[u32(w)]
+            unseen[u32(w)] = False
     return tail
 
 
 @step
-def _look_back(graph: Csr, distance: Array, parent: Array, queue: Array, tail: int, level: int) -> int:
-    """When the frontier is large, each unreached vertex soon finds a neighbour in it."""
-    for w in range(len(distance)):
-        if distance[w] < 0:
-            for v in graph.indices[graph.indptr[w] : graph.indptr[w + 1]]:
-                if distance[_INDEX(v)] == level - 1:
-                    distance[w], parent[w], queue[_INDEX(tail)] = level, v, w
+def _look_back(graph: Csr, s: _Search, tail: int) -> int:
+    """When the frontier is large, each unseen vertex soon finds a neighbour in it."""
+    before = tail
+    for w in range(len(s.unseen)):
+        if s.unseen[w]:
+            for at in range(u64(graph.indptr[w]), u64(graph.indptr[w + 1])):
+                if not s.unseen[u32(graph.indices[at])]:
+                    s.queue[u32(tail)], s.finder[u32(tail)] = w, graph.indices[at]
                     tail += 1
                     break
+    for place in range(before, tail):
+        s.unseen[u32(s.queue[place])] = False
     return tail
 
 
 @kernel
 def lightest_paths(net: Network, sources: Array, weights: Array, limit: float) -> tuple[Array, Array]:
     """The same walk with a heap. With weights on vertices, the first path to reach one is its lightest."""
-    s, distance, heap = _begin(net, sources), np.full(net.n, -1.0), new_heap(net.n)
+    s, heap = _begin(net, sources), new_heap(net.n)
+    distance, parent = np.full(net.n, -1.0), np.full(net.n, -1, np.int32)
     for source in sources:
         distance[source] = 0.0
-        put(heap, np.int64(source), 0.0, np.int64(source))
+        put(heap, i64(source), 0.0, i64(source))
+    zero, one = i64(0), i64(1)
     while heap.size[0]:
         v = s.queue[0] = pop(heap)
-        if len(net.tree.merges):
-            found = s.queue[1 : _discover(net, s, np.int64(0), np.int64(1), np.int64(1))]
-        else:
-            found = net.across.indices[net.across.indptr[v] : net.across.indptr[v + 1]]
-        for w in found:
-            if distance[w] < 0:
-                s.parent[w] = v if distance[v] + weights[w] <= limit else -1
-            if distance[w] < 0 <= s.parent[w]:
-                distance[w] = distance[v] + weights[w]
-                put(heap, np.int64(w), distance[w], np.int64(w))
-    return distance, s.parent
+        tail = (
+            _discover(net, s, zero, one, one)
+            if len(net.tree.merges)
+            else _look_ahead(net.across, s, zero, one)
+        )
+        for w in s.queue[1:tail]:
+            if distance[v] + weights[w] <= limit:
+                distance[w], parent[w] = distance[v] + weights[w], v
+                put(heap, i64(w), distance[w], i64(w))
+    return distance, parent

@@ -7,7 +7,7 @@ import numpy as np
 from tww_neo4j.contraction.trigraph import Trigraph, contract, new_trigraph, red_after, red_entries
 from tww_neo4j.graph.csr import Csr
 from tww_neo4j.runtime.bits import ZERO, lowest, raised
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i64, kernel, step
 from tww_neo4j.solvers.forward import rules
 from tww_neo4j.solvers.forward.rules import DOMINATED, DOMINATING, MET, Problem
 from tww_neo4j.solvers.forward.store import (
@@ -51,14 +51,14 @@ class _Work(NamedTuple):
 @step
 def _start(problem: Problem, s: Store, w: _Work, vertex: int) -> bool:
     """Make the states of a single vertex."""
-    roles = np.int64(problem.roles[vertex])
+    roles = i64(problem.roles[vertex])
     while roles:
         role = lowest(np.uint64(roles))
         roles &= roles - 1
         w.draft[0, PART] = vertex
         w.draft[0, TAG] = MET | DOMINATED if problem.kind == DOMINATING else 1 << role
         w.solutions[0] = leaf(vertex, role)
-        if add_state(s, w.draft[:1], w.solutions[:1], np.int64(1), problem.weights[vertex]) < 0:
+        if add_state(s, w.draft[:1], w.solutions[:1], i64(1), problem.weights[vertex]) < 0:
             return False
     return True
 
@@ -115,8 +115,8 @@ def _keep_if_best(problem: Problem, s: Store, w: _Work, rows: int, states: int, 
     for depth in range(states):
         value += s.value[w.candidate[w.chosen[depth, _CANDIDATE], _STATE]]
     key, cover = rules.signature(problem, w.draft[:rows], size)
-    slot = np.int64(key & np.uint64(mask))
-    previous, rival = -1, np.int64(w.bucket[slot])
+    slot = i64(key & np.uint64(mask))
+    previous, rival = -1, i64(w.bucket[slot])
     while rival >= 0:
         following = s.state[rival, CHAIN]
         if s.key[rival, 0] == key and cover & ~s.key[rival, 1] == ZERO and s.value[rival] >= value:
@@ -148,16 +148,16 @@ def _advance(
     while mask < min(16 * count, len(w.bucket) - 1):
         mask = 2 * mask + 1
     w.bucket[: mask + 1] = -1
-    depth = at = rows = size = np.int64(0)
+    depth = at = rows = size = i64(0)
     while not raised(stop):
         end = count if depth and w.chosen[0, _CANDIDATE] < central else dying
         if at >= end or size >= problem.most:
             if depth == 0:
                 for at in range(dying):
-                    remove_state(s, np.int64(w.candidate[at, _STATE]))
+                    remove_state(s, i64(w.candidate[at, _STATE]))
                 return GO_ON
             depth -= 1
-            _block(problem, t, w, w.chosen[depth, _ROWS], rows, np.int64(-1))
+            _block(problem, t, w, w.chosen[depth, _ROWS], rows, i64(-1))
             at, rows, size = w.chosen[depth, _CANDIDATE] + 1, w.chosen[depth, _ROWS], w.chosen[depth, _SIZE]
             continue
         if w.blocked[w.candidate[at, _ANCHOR]]:
@@ -173,7 +173,7 @@ def _advance(
         while entry >= 0:
             w.united[rows, PART], w.united[rows, TAG] = s.entry[entry, PART], s.entry[entry, TAG]
             rows, entry = rows + 1, s.entry[entry, NEXT]
-        _block(problem, t, w, w.chosen[depth, _ROWS], rows, np.int64(1))
+        _block(problem, t, w, w.chosen[depth, _ROWS], rows, i64(1))
         depth, size, at = depth + 1, size + s.state[state, SIZE], w.candidate[at, _GROUP_END]
         drafted = rules.unite(w.united[:rows], anchors[0], anchors[1], w.draft)
         if problem.kind == DOMINATING:

@@ -46,8 +46,8 @@ def problem(
     by_size: bool = False,
 ) -> Problem:
     beyond = len(weights) + 1
-    sizes = (beyond if size is None else min(int(size), beyond) for size in (most, enough))
-    return Problem(kind, np.array(weights, np.float64), int32(roles), int32(pattern), *sizes, by_size)
+    most, enough = (beyond if size is None else min(int(size), beyond) for size in (most, enough))
+    return Problem(kind, np.array(weights, np.float64), int32(roles), int32(pattern), most, enough, by_size)
 
 
 def solve(task: Problem, graph: Csr, plan: Plan, clock: Clock) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 from tww_neo4j.contraction.trigraph import Trigraph, red_entries
 from tww_neo4j.graph.csr import Csr, adjacent
 from tww_neo4j.runtime.bits import ZERO, bit, lowest
-from tww_neo4j.runtime.jit import Array, step
+from tww_neo4j.runtime.jit import Array, i64, step
 from tww_neo4j.runtime.rng import mix
 from tww_neo4j.solvers.forward.store import PART, TAG
 
@@ -52,7 +52,7 @@ def fits(problem: Problem, graph: Csr, part: int, tag: int, others: Array) -> bo
             if adjacent(graph, part, others[row, PART]) != (problem.kind == CLIQUE):
                 return False
         return True
-    seen_by_any, seen_by_all, rest = 0, -1, np.int64(tag)
+    seen_by_any, seen_by_all, rest = 0, -1, i64(tag)
     while rest:
         around = problem.pattern[lowest(np.uint64(rest))]
         seen_by_any, seen_by_all, rest = seen_by_any | around, seen_by_all & around, rest & (rest - 1)
@@ -135,9 +135,9 @@ def signature(problem: Problem, draft: Array, size: int) -> tuple[np.uint64, np.
     """(key, cover). Of two states with one key, one that covers no more and weighs no more is dropped."""
     key, cover = mix(-size) if problem.by_size else ZERO, ZERO
     for row in range(len(draft)):
-        tag = np.int64(draft[row, TAG])
+        tag = i64(draft[row, TAG])
         if problem.kind == DOMINATING:
             cover |= bit(row) if tag & DOMINATED else ZERO
             tag &= MET
-        key += mix(np.int64(draft[row, PART]) << 32 | tag)
+        key += mix(i64(draft[row, PART]) << 32 | tag)
     return key, cover

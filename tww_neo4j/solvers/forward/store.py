@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i64, kernel, step
 
 # Columns of `entry`: a part with its tag, in its state's list and in its part's list.
 PART, TAG, OWNER, NEXT, BEFORE, AFTER = range(6)
@@ -82,7 +82,7 @@ def add_state(s: Store, draft: Array, solutions: Array, size: int, value: float)
         if s.head[part] >= 0:
             s.entry[s.head[part], BEFORE] = at
         first = s.head[part] = at
-    union = np.int64(solutions[0])
+    union = i64(solutions[0])
     for row in range(len(solutions)):
         if solutions[row] >= 0:
             s.cell[solutions[row], USERS] += 1
@@ -108,7 +108,7 @@ def remove_state(s: Store, state: int) -> None:
             s.head[s.entry[at, PART]] = after
         if after >= 0:
             s.entry[after, BEFORE] = before
-        _give_back(s.entry, s.supply[ENTRIES], np.int64(at))
+        _give_back(s.entry, s.supply[ENTRIES], i64(at))
         at = following
     s.stack[0], depth = s.state[state, SOLUTION], 1
     while depth:
@@ -119,7 +119,7 @@ def remove_state(s: Store, state: int) -> None:
             if s.cell[at, USERS] == 0:
                 s.stack[depth], s.stack[depth + 1] = s.cell[at, LEFT], s.cell[at, RIGHT]
                 depth += 2
-                _give_back(s.cell, s.supply[CELLS], np.int64(at))
+                _give_back(s.cell, s.supply[CELLS], i64(at))
     _give_back(s.state, s.supply[STATES], state)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tww_neo4j.graph.csr import Csr, neighbors
 from tww_neo4j.runtime.bits import ZERO, add_bit, clear_bit, lowest, raised
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i64, kernel, step
 
 ANY_SIZE = -1
 MOST_VERTICES = 4000
@@ -72,7 +72,7 @@ def heaviest_clique(
     for v in range(n):
         add_bit(s.candidates[0], v)
         heaviest = max(heaviest, weights[v])
-    depth = np.int64(0)
+    depth = i64(0)
     pending[0] = _color(s, depth)
     while depth >= 0:
         at = pending[depth] - 1
@@ -86,7 +86,7 @@ def heaviest_clique(
         if budget < 0 or raised(stop):
             return best, max(floor, s.bounds[0, pending[0] - (depth == 0)]), False
         pending[depth] = at
-        v = path[depth] = np.int64(s.order[depth, at, 0])
+        v = path[depth] = i64(s.order[depth, at, 0])
         clear_bit(s.candidates[depth], v)
         for word in range(words):
             s.candidates[depth + 1, word] = s.candidates[depth, word] & rows[v, word]
@@ -106,7 +106,7 @@ def bit_rows(graph: Csr, vertices: Array, place: Array) -> Array:
         place[v] = row
     for row, v in enumerate(vertices):
         for at in neighbors(graph, v):
-            column = np.int64(place[graph.indices[at]])
+            column = i64(place[graph.indices[at]])
             if column >= 0:
                 add_bit(rows[row], column)
                 add_bit(rows[column], row)

@@ -4,7 +4,7 @@ import numpy as np
 
 from tww_neo4j.graph.csr import Csr, adjacent, degree, neighbors, position
 from tww_neo4j.runtime.heap import discard, new_heap, pop, put
-from tww_neo4j.runtime.jit import Array, kernel
+from tww_neo4j.runtime.jit import Array, i64, kernel
 
 
 @kernel
@@ -16,14 +16,14 @@ def fewest_conflicts_first(graph: Csr, weights: Array) -> Array:
         remaining[v] = degree(graph, v)
         put(heap, v, (remaining[v] + 1) / weights[v], v)
     while heap.size[0]:
-        v = np.int64(pop(heap))
+        v = i64(pop(heap))
         chosen[v] = True
         for at in neighbors(graph, v):
-            lost = np.int64(graph.indices[at])
+            lost = i64(graph.indices[at])
             if heap.place[lost] >= 0:
                 discard(heap, lost)
                 for far in neighbors(graph, lost):
-                    w = np.int64(graph.indices[far])
+                    w = i64(graph.indices[far])
                     if heap.place[w] >= 0:
                         remaining[w] -= 1
                         put(heap, w, (remaining[w] + 1) / weights[w], w)

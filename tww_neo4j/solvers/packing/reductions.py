@@ -16,7 +16,7 @@ from tww_neo4j.contraction.trigraph import (
 )
 from tww_neo4j.contraction.twins import Twins
 from tww_neo4j.graph.csr import Csr, transpose
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i32, i64, kernel, step
 
 # A row of the log is (rule, v, a, b).
 _UNLESS = 0  # v is in the set unless a or b is; -1 is no vertex
@@ -30,15 +30,15 @@ class _Reducer(NamedTuple):
     log: Array  # int32[n, 4]
     stack: Array  # int32[n]: vertices to look at again
     stacked: Array  # bool[n]
-    count: Array  # int64[3]: rows of the log, height of the stack, vertices removed
+    tally: Array  # int64[3]: rows of the log, height of the stack, vertices removed
     gained: Array  # float64[1]
 
 
 @step
 def _revisit(r: _Reducer, v: int) -> None:
     if not r.stacked[v]:
-        r.stacked[v], r.stack[r.count[1]] = True, v
-        r.count[1] += 1
+        r.stacked[v], r.stack[r.tally[1]] = True, v
+        r.tally[1] += 1
 
 
 @step
@@ -46,14 +46,14 @@ def _remove(r: _Reducer, v: int) -> None:
     for at in entries(r.t, v):
         _revisit(r, r.t.target[at])
     remove_vertex(r.t, v)
-    r.count[2] += 1
+    r.tally[2] += 1
 
 
 @step
 def _settle(r: _Reducer, rule: int, v: int, a: int, b: int) -> None:
-    row = r.log[r.count[0]]
+    row = r.log[r.tally[0]]
     row[0], row[1], row[2], row[3] = rule, v, a, b
-    r.count[0] += 1
+    r.tally[0] += 1
     r.gained[0] += r.weights[v]
     _remove(r, v)
 
@@ -69,7 +69,7 @@ def _joined(t: Trigraph, a: int, b: int) -> bool:
 
 @step
 def _examine(r: _Reducer, v: int) -> None:
-    t, weights, none = r.t, r.weights, np.int32(-1)
+    t, weights, none = r.t, r.weights, i32(-1)
     around = 0.0
     for at in entries(t, v):
         around += weights[t.target[at]]
@@ -80,7 +80,7 @@ def _examine(r: _Reducer, v: int) -> None:
     elif around <= weights[v]:
         while t.size[v]:
             _remove(r, t.target[t.start[v]])
-        _settle(r, np.int64(_UNLESS), v, none, none)
+        _settle(r, i64(_UNLESS), v, none, none)
     else:
         a = t.target[t.start[v]]
         b = t.target[t.start[v] + 1] if t.size[v] == 2 else none
@@ -88,14 +88,14 @@ def _examine(r: _Reducer, v: int) -> None:
             return
         if b < 0 or _joined(t, a, b):
             # The neighbours form a clique: take v for now, and let one of them buy it out.
-            _settle(r, np.int64(_UNLESS), v, a, b)
+            _settle(r, i64(_UNLESS), v, a, b)
             for neighbor in (a, b):
                 if neighbor >= 0:
                     weights[neighbor] -= weights[v]
                     if weights[neighbor] <= 0:
                         _remove(r, neighbor)
         elif weights[v] >= max(weights[a], weights[b]) and t.size[a] + t.size[b] <= _FOLDABLE_DEGREE:
-            _settle(r, np.int64(_FOLDED), v, a, b)
+            _settle(r, i64(_FOLDED), v, a, b)
             weights[a] += weights[b] - weights[v]
             contract(t, a, b)
             for at in entries(t, a):
@@ -138,20 +138,20 @@ def apply_rules(graph: Csr, weights: Array) -> tuple[Array, Csr, Array, float, A
         np.zeros(3, np.int64),
         np.zeros(1),
     )
-    r.count[1] = n
-    while r.count[1]:
-        while r.count[1]:
-            r.count[1] -= 1
-            v = r.stack[r.count[1]]
+    r.tally[1] = n
+    while r.tally[1]:
+        while r.tally[1]:
+            r.tally[1] -= 1
+            v = r.stack[r.tally[1]]
             r.stacked[v] = False
             if t.alive[v]:
                 _examine(r, v)
-        removed = r.count[2]
+        removed = r.tally[2]
         for u in range(n):
-            if t.alive[u] and _replaceable(r, np.int32(u)):
-                _remove(r, np.int32(u))
+            if t.alive[u] and _replaceable(r, i32(u)):
+                _remove(r, i32(u))
         # A further round reads the whole graph, which a handful of vertices does not repay.
-        if (r.count[2] - removed) * 5000 < n - removed:
+        if (r.tally[2] - removed) * 5000 < n - removed:
             break
     left = np.flatnonzero(t.alive)
     rank, indptr = np.empty(n, np.int32), np.zeros(len(left) + 1, np.int64)
@@ -166,7 +166,7 @@ def apply_rules(graph: Csr, weights: Array) -> tuple[Array, Csr, Array, float, A
     for place, vertex in enumerate(left):
         for offset in range(t.size[vertex]):
             indices[indptr[place] + offset] = rank[t.target[t.start[vertex] + offset]]
-    return left, transpose(Csr(indptr, indices), len(left)), left_weights, r.gained[0], r.log[: r.count[0]]
+    return left, transpose(Csr(indptr, indices), len(left)), left_weights, r.gained[0], r.log[: r.tally[0]]
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from tww_neo4j.graph.csr import Csr, adjacent, degree, neighbors
 from tww_neo4j.runtime.bits import raised
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.jit import Array, i32, i64, kernel, step
 
 COMPLETE, FULL, STOPPED = range(3)
 
@@ -80,7 +80,7 @@ def embed(
     k, n = query.allowed.shape
     image, anchor = np.empty(k, np.int32), np.full(k, -1, np.int64)
     cursor, end = np.zeros(k, np.int64), np.full(k, len(roots), np.int64)
-    depth, found = np.int64(0), 0
+    depth, found = i64(0), 0
     while depth >= 0:
         if cursor[depth] == end[depth]:
             depth -= 1
@@ -90,7 +90,7 @@ def embed(
             return found, STOPPED
         at = cursor[depth]
         cursor[depth] += 1
-        v = roots[at] if depth == 0 else graph.indices[at] if anchor[depth] >= 0 else np.int32(at)
+        v = roots[at] if depth == 0 else graph.indices[at] if anchor[depth] >= 0 else i32(at)
         if not query.allowed[depth, v] or not _fits(graph, query, image, depth, v):
             continue
         image[depth] = v
