@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import psutil
 
 import tww_neo4j as tww
@@ -45,19 +46,19 @@ def _ours(db: tww.Database) -> None:
     db.write(tww.coloring(db.pull(**_SUBGRAPH), time_limit=0), property=next(_NAMES))
 
 
-def _bare_store(db: tww.Database, parts: int, relationships: int) -> None:
-    """As many nodes and relationships as a sequence has, by the plainest queries."""
-    ids = []
-    for begin in range(0, parts, 5000):
-        create = """UNWIND range($begin, $end) AS i CREATE (p:Bare {sequence: 's', generation: 1, step: i})
-            RETURN collect(elementId(p))"""
-        ids += ask(db, create, begin=begin, end=min(parts, begin + 5000) - 1)[0][0]
-    link = """UNWIND range(0, size($a) - 1) AS i MATCH (a) WHERE elementId(a) = $a[i] MATCH (b)
-        WHERE elementId(b) = $b[i]
+def _bare_store(db: tww.Database, leaves: list[str], merges: np.ndarray) -> None:
+    """The nodes and relationships of a sequence, by the plainest queries and with no checks."""
+    ids, halves = list(leaves), merges.ravel().tolist()
+    create = """UNWIND range($begin, $end) AS i CREATE (p:Bare {sequence: 's', generation: 1, step: i})
+        RETURN collect(elementId(p))"""
+    link = """UNWIND range(0, size($a) - 1) AS i
+        MATCH (a) WHERE elementId(a) = $a[i] MATCH (b) WHERE elementId(b) = $b[i]
         CREATE (a)-[:BARE {side: i % 2}]->(b)"""
-    for begin in range(0, relationships, 5000):
-        numbers = range(begin, min(relationships, begin + 5000))
-        ask(db, link, a=[ids[i // 2 % parts] for i in numbers], b=[ids[i * 7919 % parts] for i in numbers])
+    for begin in range(0, len(merges), 5000):
+        ids += ask(db, create, begin=begin, end=min(len(merges), begin + 5000) - 1)[0][0]
+    for begin in range(0, len(halves), 5000):
+        places = range(begin, min(len(halves), begin + 5000))
+        ask(db, link, a=[ids[len(leaves) + at // 2] for at in places], b=[ids[halves[at]] for at in places])
 
 
 def _confirm_the_main_job(db: tww.Database, graph: tww.Graph) -> None:
@@ -98,15 +99,15 @@ def round_trip(data: Data) -> str:
         with loaded(graph) as (server, db):
             for _ in range(4):
                 _ours(db)
-            script, ours = median_time(3, _usual_script, db), median_time(7, _ours, db)
+            script, ours = median_time(2, _usual_script, db), median_time(7, _ours, db)
             pull, records = median_time(7, db.pull, **_SUBGRAPH), median_time(1, ask, db, _RECORDS)
             sequence = tww.contraction_sequence(db.pull(**_SUBGRAPH), objective="bicliques", time_limit=0)
             storing = [
                 (
                     timed(db.write, sequence, name=next(_NAMES))[1],
-                    timed(_bare_store, db, len(sequence), 2 * len(sequence))[1],
+                    timed(_bare_store, db, sequence.graph.nodes.tolist(), sequence._tree.merges)[1],
                 )
-                for _ in range(4)
+                for _ in range(3)
             ]
             stored, bare = map(min, zip(*storing))
             table.add(
@@ -118,7 +119,7 @@ def round_trip(data: Data) -> str:
                 records / pull,
                 f"{bare / stored:.0%}",
             )
-            with background_worker(server):
+            with background_worker(server, "--no-warm-up"):
                 _confirm_the_main_job(db, graph)
     return table.report()
 

@@ -24,9 +24,10 @@ from tww_neo4j.runtime.threads import on_every_core
 
 _STYLES = {
     "width": (
-        Style(squares=0.0, squares_total=1.0),
+        Style(squares=0.0, squares_total=1.0, remoteness=0.3, noise=1e-5),
+        Style(own=1.0, squares=0.0, leniency=0.0, remoteness=0.3, noise=0.0, in_order=True),
         Style(own=1.0, squares=0.1, leniency=0.0),
-        Style(unlikeness=100.0, squares=0.0, size=4.0, leniency=0.0),
+        Style(unlikeness=100.0, squares=0.0, leniency=0.0),
         Style(peak=1.0, squares=0.1),
         Style(own=1.0, squares=1.0, leniency=0.0),
         Style(peak=1.0, squares=0.01, size=0.1, in_order=True),
@@ -145,7 +146,7 @@ def _varied(style: Style, rng: random.Random) -> Style:
         squares=near(style.squares),
         unlikeness=near(style.unlikeness),
         size=near(style.size) if rng.random() < 0.8 else rng.choice((0.0, 0.1, 1.0)),
-        noise=rng.choice((0.01, 0.01, 0.3, 1.5, 5.0)),
+        noise=rng.choice((style.noise, style.noise, 0.01, 0.3, 1.5, 5.0)),
     )
 
 

@@ -46,6 +46,7 @@ class Style(NamedTuple):
     unlikeness: float = 0.0  # the new part's red degree over the two old degrees
     size: float = 0.0  # the logarithm of the new part's size
     component: float = 0.0  # the size of the new part's red component
+    remoteness: float = 0.0  # how far apart the two are in the graph's own order, from 0 to 1
     noise: float = 0.01  # a random number below 1
 
     share: float = 0.3  # of the parts, how many a sweep may merge
@@ -153,14 +154,14 @@ def _best_merge(state: _Pass, style: Style, u: int, target: int, reach: int) -> 
     """(partner, price); the partner is -1 if u has none."""
     t, p = state.t, state.partners
     seen, scale = count_shared(t, p, u, reach, state.rng)
-    listed, favorite = 0, state.favorite[u]
+    listed, favorite, per_place = 0, state.favorite[u], style.remoteness / len(t.size)
     if favorite >= 0 and t.size[favorite] > 0 and not state.frozen[favorite]:
         listed = shortlist(p, listed, favorite, -np.inf)
     for at in range(seen):
         v = p.seen[at]
         if not state.frozen[v] and v != favorite:
             shared = min(scale * p.shared[v], 2 * min(t.size[u], t.size[v]))
-            rank = t.size[v] - shared - style.leniency * t.red[v]
+            rank = t.size[v] - shared - style.leniency * t.red[v] + per_place * abs(u - v)
             if listed < len(p.rank) or rank < p.rank[listed - 1]:
                 listed = shortlist(p, listed, v, rank)
         p.shared[v] = 0
@@ -174,7 +175,7 @@ def _best_merge(state: _Pass, style: Style, u: int, target: int, reach: int) -> 
         own, peak, change = _effect(t, u, v, growth, highest)
         price = p.rank[at] + style.peak * peak + style.own * own + style.noise * uniform(state.rng)
         price += change * (style.squares / (own + 1) + style.squares_total)
-        price += style.unlikeness * own / (t.size[u] + t.size[v])
+        price += style.unlikeness * own / (t.size[u] + t.size[v]) + per_place * abs(u - v)
         if style.size:
             price += style.size * np.log2(state.members[u] + state.members[v])
         price += _OVERSHOOT * max(0, peak - target)
@@ -236,7 +237,7 @@ def sweep(
         if not raised(stop) and _peak(t, u, v) <= target:
             pairs[done, 0], pairs[done, 1], scores[done] = u, v, _merge(state, style, u, v)
             done += 1
-    live = np.arange(n).astype(np.int32)
+    live: Array = np.arange(n).astype(np.int32)
     price = np.full(n, -np.inf)
     stale = np.full(n, True)
     cutoff = np.inf
@@ -261,12 +262,13 @@ def sweep(
         threshold = prices[order[chosen - 1]]
         cutoff = prices[order[min(count - 1, 4 * chosen + 16)]]
         if threshold > _OVERSHOOT / 2:
-            if prices[order[0]] < _OVERSHOOT / 2:
+            if prices[order[chosen // 16 if target + 1 < give_up else 0]] < _OVERSHOOT / 2:
                 threshold = _OVERSHOOT / 2
             else:
-                # Nothing fits: raise the target just enough for some of the sweep's merges.
+                # Too little fits: raise the target just enough for some of the sweep's merges.
                 excess = int(prices[order[chosen // 8]] / _OVERSHOOT + 0.5)
-                target = max(target + 1, min(target + excess, give_up - 1))
+                excess = max(1, min(max(excess, target // 16), give_up - 1 - target))
+                target += excess
                 for u in live:
                     price[u] -= _OVERSHOOT * min(excess, int(price[u] / _OVERSHOOT + 0.5))
                 continue

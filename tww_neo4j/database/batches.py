@@ -1,7 +1,7 @@
 """Writes and deletes in batches that shrink when the server runs out of memory."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from tww_neo4j.database.connection import Connection, ServerMemoryError, Transaction
 
@@ -9,6 +9,16 @@ NODE_BATCH = 20_000
 RELATIONSHIP_BATCH = 5_000
 
 Guard = Callable[[Transaction], None] | None
+
+
+class Batched(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def batch(self) -> int: ...
+
+    def apply(self, tx: Transaction, begin: int, end: int) -> Any: ...
 
 
 class Change(NamedTuple):
@@ -31,7 +41,7 @@ class Change(NamedTuple):
         )[0]
 
 
-def in_batches(db: Connection, change: Change, guard: Guard = None) -> list[Any]:
+def in_batches(db: Connection, change: Batched, guard: Guard = None) -> list[Any]:
     """What each batch returned. `guard` runs last in each transaction, and may refuse it."""
     answers, done, batch = [], 0, change.batch
 

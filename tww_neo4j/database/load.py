@@ -63,8 +63,8 @@ def _existing(
     element_ids, handles, vertices = np.full(len(graph), None, object), [], []
     for label, members in labels.items():
         where = f"n.{names.quote(key)} IS :: INTEGER | STRING | FLOAT | BOOLEAN AND n.{names.quote(key)} IS NOT NULL"
-        found, (keys, ids) = reader.columns(
-            reader.nodes(f"(n:{names.quote(label)})", where), [f"n.{names.quote(key)}", "elementId(n)"]
+        found, (keys, ids) = reader.select(
+            f"(n:{names.quote(label)})", [f"n.{names.quote(key)}", "elementId(n)"], where
         )
         matched = graph._find(keys)
         ours = np.isin(matched, members)

@@ -2,7 +2,7 @@
 
 import uuid
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from tww_neo4j.database import names
 from tww_neo4j.database.batches import until_gone
@@ -13,6 +13,16 @@ from tww_neo4j.errors import ConflictError, InputError
 
 LABEL, PROPERTY, RELATIONSHIP = "label", "property", "relationship"
 _RECORD = "(o:TwwOutput {kind: $kind, name: $name, nodeLabels: $labels})"
+_NAMES_IN_USE = {
+    LABEL: "db.labels() YIELD label",
+    PROPERTY: "db.propertyKeys() YIELD propertyKey",
+    RELATIONSHIP: "db.relationshipTypes() YIELD relationshipType",
+}
+
+
+class Standing(NamedTuple):
+    complete: bool  # tww wrote it from this subgraph, to the end
+    may_be_held: bool  # if not, no scan for current values is needed
 
 
 @dataclass(frozen=True)
@@ -62,18 +72,10 @@ class Output:
                     for row in map(tuple, reader.tx.inner.run(query, partition=partition))
                 }
             value = "true" if self.kind == LABEL else f"n.{names.quote(self.name)}"
-            return dict(
-                zip(
-                    *reader.columns(
-                        reader.nodes(pattern, where, partition=partition), ["elementId(n)", value]
-                    )[1]
-                )
-            )
+            _, (ids, values) = reader.select(pattern, ["elementId(n)", value], where, partition=partition)
+            return dict(zip(ids, values))
 
         return reading(db, read)
-
-    def record(self, tx: Transaction) -> dict[str, Any] | None:
-        return next(iter(tx.one(f"MATCH {_RECORD} RETURN properties(o)", **self.key)), None)
 
     def clear(self, db: Connection, also: str = "true", /, **parameters: Any) -> int:
         pattern, where = self.holders("x")
@@ -109,22 +111,26 @@ class Claim:
             raise InputError(f"{name!r} is the subgraph's {role}, and is never written. Choose another name.")
         return cls(Output(kind, name, definition.node_labels), definition.identity, bool(overwrite))
 
-    def check(self, tx: Transaction) -> bool:
-        """Refuse what is someone else's. Returns whether the record says that this output is complete."""
-        record = self.output.record(tx)
+    def check(self, tx: Transaction) -> Standing:
+        """Refuse what is someone else's."""
+        pattern, where = self.output.holders()
+        query = f"""
+            RETURN COLLECT {{ MATCH {_RECORD} RETURN properties(o) }}[0],
+                EXISTS {{ CALL {_NAMES_IN_USE[self.output.kind]} AS used WHERE used = $name RETURN used }}"""
+        record, name_in_use = tx.one(query, **self.output.key)
         ours = record is not None and record.get("definition") == self.identity
-        if not ours and not self.overwrite:
-            remedy = "Choose another name, or set overwrite to replace it for good."
-            if record is not None:
-                raise ConflictError(
-                    f"The {self.output} was written from another subgraph, {record.get('definition')}. {remedy}"
-                )
-            pattern, where = self.output.holders()
-            if tx.one(f"MATCH {pattern} WHERE {where} RETURN true LIMIT 1"):
-                raise ConflictError(
-                    f"The {self.output} exists already, and tww did not write it for these labels. {remedy}"
-                )
-        return bool(ours and record and record.get("complete"))
+        if ours or self.overwrite:
+            return Standing(ours and record.get("complete") is True, name_in_use)
+        remedy = "Choose another name, or set overwrite to replace it for good."
+        if record is not None:
+            raise ConflictError(
+                f"The {self.output} was written from another subgraph, {record.get('definition')}. {remedy}"
+            )
+        if name_in_use and tx.one(f"MATCH {pattern} WHERE {where} RETURN true LIMIT 1"):
+            raise ConflictError(
+                f"The {self.output} exists already, and tww did not write it for these labels. {remedy}"
+            )
+        return Standing(complete=False, may_be_held=False)
 
     def take(self, tx: Transaction) -> None:
         tx.lock("outputs")
@@ -132,19 +138,13 @@ class Claim:
         query = f"MERGE {_RECORD} SET o.definition = $identity, o.writer = $token, o.complete = false"
         tx.one(query, identity=self.identity, token=self.token, **self.output.key)
 
-    def confirm(self, tx: Transaction) -> None:
-        query = (
-            f"MATCH {_RECORD} SET o.locked = true REMOVE o.locked WITH o WHERE o.writer = $token RETURN true"
-        )
+    def confirm(self, tx: Transaction, then: str = "") -> None:
+        query = f"MATCH {_RECORD} SET o.locked = true REMOVE o.locked WITH o WHERE o.writer = $token {then} RETURN true"
         if not tx.one(query, token=self.token, **self.output.key):
             raise ConflictError(f"Someone else wrote or dropped the {self.output} during this write.")
 
     def complete(self, tx: Transaction) -> None:
-        self.confirm(tx)
-        tx.one(
-            f"MATCH {_RECORD} SET o.complete = true, o.writtenAt = datetime() REMOVE o.writer",
-            **self.output.key,
-        )
+        self.confirm(tx, "SET o.complete = true, o.writtenAt = datetime() REMOVE o.writer")
 
 
 def list_outputs(db: Connection) -> list[dict[str, Any]]:

@@ -89,7 +89,8 @@ def _with_sequence(db: Connection, request: Request, header: Header) -> Graph:
         if request.snapshot:
             survey.Vocabulary.read(reader.tx).check(request.definition)
             check_size("The snapshot", len(tree.leaves), request.size_limit)
-            nodes = Nodes(reader, np.sort(tree.leaves), definition, witnesses, names.users_node("n"))
+            leaves, ours = np.sort(tree.leaves), names.users_node("n")
+            nodes = Nodes(lambda wanted: reader.columns(leaves, wanted, ours), definition, witnesses)
             graph = _snapshot(reader, header, tree, nodes)
         else:
             graph, nodes = _live(reader, request, definition, witnesses)

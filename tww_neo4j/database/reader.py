@@ -28,34 +28,44 @@ class Reader:
     def array(self, handles: Sequence[Any]) -> Array:
         return np.array(handles, np.int64 if self.integer_ids else object)
 
-    def nodes(self, pattern: str, where: str = "true", /, **parameters: Any) -> Array:
-        """The handles of all `n` that match, ascending."""
-        query = f"MATCH {pattern} WHERE ({where}) "
-        size = self.batch if self.integer_ids else max(1, self.batch // 8)
-        tail = "LIMIT $batch RETURN collect(handle)"
-        found = self.tx.one(f"{query} WITH {self.handle}(n) AS handle {tail}", batch=size, **parameters)[0]
-        if len(found) < size:
-            return np.sort(self.array(found))
-        paged = (
-            f"{query} AND {self.handle}(n) > $after WITH {self.handle}(n) AS handle ORDER BY handle {tail}"
-        )
-        pages, after = [], -1 if self.integer_ids else ""
-        while len(found) == size:
-            found = self.tx.one(paged, batch=size, after=after, **parameters)[0]
+    def _all_handles(self, pattern: str, where: str, parameters: dict[str, Any]) -> Array:
+        """Pages by handle, not by SKIP, which would miss a node whenever an earlier one is deleted."""
+        query = f"""
+            MATCH {pattern} WHERE ({where}) WITH {self.handle}(n) AS handle WHERE handle > $after
+            WITH handle ORDER BY handle LIMIT $batch RETURN collect(handle)"""
+        size, after = (self.batch, -1) if self.integer_ids else (max(1, self.batch // 8), "")
+        pages: list[Array] = []
+        while not pages or len(pages[-1]) == size:
+            found = self.tx.one(query, batch=size, after=after, **parameters)[0]
             pages.append(self.array(found))
             after = found[-1] if found else after
         return np.concatenate(pages)
+
+    def select(
+        self, pattern: str, expressions: Sequence[str], where: str = "true", /, **parameters: Any
+    ) -> tuple[Array, list[list[Any]]]:
+        """`columns` of all `n` that match; in one query if they are few."""
+        size = max(1, self.batch // 8)
+        query = f"MATCH {pattern} WHERE {where} WITH n LIMIT $batch {self._as_lists(expressions)}"
+        handles, *columns = self.tx.one(query, batch=size, **parameters)
+        if len(handles) < size:
+            return self.array(handles), columns
+        return self.columns(self._all_handles(pattern, where, parameters), expressions)
+
+    def _as_lists(self, expressions: Sequence[str]) -> str:
+        # A list comprehension keeps nulls, where collect() would drop them and shift the rest.
+        lists = (
+            f"[n IN nodes | {each}] AS c{at}" for at, each in enumerate([f"{self.handle}(n)", *expressions])
+        )
+        return f"WITH collect(n) AS nodes RETURN {', '.join(lists)}"
 
     def columns(
         self, handles: Array, expressions: Sequence[str], where: str = "true", /, **parameters: Any
     ) -> tuple[Array, list[list[Any]]]:
         """The handles that are still there and pass `where`, and each expression's values on those `n`."""
-        # A list comprehension keeps nulls, where collect() would drop them and shift the rest.
-        lists = ", ".join(
-            f"[n IN nodes | {each}] AS c{at}" for at, each in enumerate([f"{self.handle}(n)", *expressions])
-        )
-        query = f"""UNWIND $handles AS handle MATCH (n) WHERE {self.handle}(n) = handle AND ({where})
-            WITH collect(n) AS nodes RETURN {lists}"""
+        query = f"""
+            UNWIND $handles AS handle MATCH (n) WHERE {self.handle}(n) = handle AND ({where})
+            {self._as_lists(expressions)}"""
         found: list[list[Any]] = [[] for _ in range(len(expressions) + 1)]
         size = max(1, self.batch // 8)
         for begin in range(0, len(handles), size):

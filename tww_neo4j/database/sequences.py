@@ -5,7 +5,6 @@ A new generation is written under a `TwwDraft` that announces it, and published 
 whatever a crash leaves behind has a draft, and `purge` finds it.
 """
 
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,6 @@ from tww_neo4j.database.reader import Reader, reading
 from tww_neo4j.database.schema import ensure_schema
 from tww_neo4j.database.stored_tree import FORMAT_VERSION, Header, read_sides, read_tree
 from tww_neo4j.errors import ConflictError, InputError, unknown
-from tww_neo4j.graph.ids import objects
 from tww_neo4j.runtime.jit import Array
 
 _LOCK = "sequences"
@@ -83,6 +81,46 @@ def _in_order(sides: Array) -> Array:
     return np.unique(np.sort(sides, axis=1), axis=0)
 
 
+class _Parts:
+    """Creates parts together with their links, which saves looking most of them up again."""
+
+    batch = RELATIONSHIP_BATCH
+
+    def __init__(
+        self, identity: dict[str, Any], merges: Array, n: int, find_leaf: str, leaves: dict[str, Any]
+    ) -> None:
+        self.identity, self.merges, self.n, self.leaves = identity, merges, n, leaves
+        self.size = len(merges)
+        self.element_ids = np.empty(self.size, object)
+        # A link is given as 2 * (its part's place in the batch) + side.
+        link = """CALL (parts) {{
+            UNWIND range(0, size(${0}) - 1) AS i {1}
+            WITH parts[${0}[i] / 2] AS part, ${0}[i] % 2 AS side, n
+            CREATE (part)-[:TWW_MERGES {{side: side}}]->(n) RETURN count(*) AS {0} }}"""
+        self.query = f"""
+            UNWIND range($first, $last) AS step
+            CREATE (part:TwwPart {{sequence: $name, generation: $generation, step: step}})
+            WITH collect(part) AS parts
+            {link.format("near", "WITH parts, i, parts[$near_half[i]] AS n")}
+            {link.format("far", "MATCH (n) WHERE elementId(n) = $far_half[i]")}
+            {link.format("leaf", find_leaf)}
+            RETURN [part IN parts | elementId(part)], leaf"""
+
+    def apply(self, tx: Transaction, begin: int, end: int) -> int:
+        """Returns how many leaves were still there to be linked."""
+        halves = self.merges[begin:end].ravel()
+        leaf = np.flatnonzero((halves >= 0) & (halves < self.n))
+        far = np.flatnonzero((halves >= self.n) & (halves < self.n + begin))
+        near = np.flatnonzero(halves >= self.n + begin)
+        lists = {name: values[halves[leaf]] for name, values in self.leaves.items()}
+        lists |= {"leaf": leaf, "far": far, "far_half": self.element_ids[halves[far] - self.n]}
+        lists |= {"near": near, "near_half": halves[near] - self.n - begin}
+        parameters = {name: values.tolist() for name, values in lists.items()}
+        steps = {"first": begin + 1, "last": begin + len(halves) // 2}
+        self.element_ids[begin:end], attached = tx.one(self.query, **steps, **parameters, **self.identity)
+        return attached
+
+
 class _Draft:
     def __init__(self, db: Connection, name: str) -> None:
         self.db, self.name = db, name
@@ -110,34 +148,17 @@ class _Draft:
                 f"Someone else stored or dropped the sequence {self.name!r} during this write."
             )
 
-    def _run(self, query: str, lists: dict[str, Any]) -> list[Any]:
-        return in_batches(self.db, Change(query, lists, RELATIONSHIP_BATCH, self.identity), self._confirm)
-
     def fill(self, origin: Origin, merges: Array, sides: Array | None) -> dict[str, int]:
         n = len(origin.element_ids)
-        children = np.zeros(1, np.int32) if n == 1 else merges.ravel()
-        create = """CREATE (p:TwwPart {sequence: $name, generation: $generation, step: $step[i]})
-            RETURN collect(elementId(p))"""
-        parts = objects(
-            chain.from_iterable(self._run(create, {"step": range(1, (len(children) + 1) // 2 + 1)}))
+        parts = _Parts(
+            self.identity, np.array([[0, -1]]) if n == 1 else merges, n, *origin.match(self.db, np.arange(n))
         )
-        written = attached = 0
-        for to_leaves in (True, False):
-            places = np.flatnonzero((children < n) == to_leaves)
-            find = "MATCH (n) WHERE elementId(n) = $child[i]"
-            find, lists = (
-                origin.match(self.db, children[places])
-                if to_leaves
-                else (find, {"child": parts[children[places] - n]})
-            )
-            link = f"""{find} MATCH (p) WHERE elementId(p) = $part[i]
-                CREATE (p)-[:TWW_MERGES {{side: $side[i]}}]->(n) RETURN count(*)"""
-            written += sum(
-                self._run(link, {**lists, "part": parts[places // 2], "side": (places % 2).tolist()})
-            )
-            attached = written if to_leaves else attached
+        attached = sum(in_batches(self.db, parts, self._confirm))
+        written = attached + max(0, n - 2)
         if sides is not None:
-            written += self._link_sides(np.concatenate((origin.element_ids, parts)), sides, attached == n)
+            written += self._link_sides(
+                np.concatenate((origin.element_ids, parts.element_ids)), sides, attached == n
+            )
         return {"relationshipsWritten": written, "nodesSkipped": n - attached}
 
     def _link_sides(self, element_ids: Array, sides: Array, all_attached: bool) -> int:
@@ -148,7 +169,10 @@ class _Draft:
             MATCH (a) WHERE elementId(a) = $left[i] MATCH (b) WHERE elementId(b) = $right[i] WITH a, b WHERE {guard}
             CREATE (a)-[:TWW_BICLIQUE {{sequence: $name, generation: $generation}}]->(b) RETURN count(*)"""
         sides = sides[np.argsort(sides[:, 0], kind="stable")]
-        return sum(self._run(query, {"left": element_ids[sides[:, 0]], "right": element_ids[sides[:, 1]]}))
+        lists = {"left": element_ids[sides[:, 0]], "right": element_ids[sides[:, 1]]}
+        return sum(
+            in_batches(self.db, Change(query, lists, RELATIONSHIP_BATCH, self.identity), self._confirm)
+        )
 
     def publish(self, properties: dict[str, Any]) -> None:
         def swap(tx: Transaction) -> None:

@@ -92,9 +92,7 @@ def read_tree(reader: Reader, header: Header) -> StoredTree:
         return InputError(f"The stored sequence {header.name!r} is not valid: {problem}.")
 
     pattern = "(n:TwwPart {sequence: $name, generation: $generation})"
-    parts, (numbers,) = reader.columns(
-        reader.nodes(pattern, name=header.name, generation=header.generation), ["n.step"]
-    )
+    parts, (numbers,) = reader.select(pattern, ["n.step"], name=header.name, generation=header.generation)
     if any(type(step) is not int for step in numbers):
         raise invalid("a part has no integer step")
     order = np.argsort(numbers, kind="stable")

@@ -1,6 +1,6 @@
 """Reading a subgraph as it is now."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -26,19 +26,13 @@ class Nodes:
 
     def __init__(
         self,
-        reader: Reader,
-        handles: Array,
+        read: Callable[[list[str]], tuple[Array, list[list[Any]]]],
         definition: Definition,
         witnesses: list[str],
-        where: str = "true",
-        /,
-        **parameters: Any,
     ) -> None:
         wanted = [*definition.node_properties, *([LABELS] if definition.set_label else [])]
         expressions = ["labels(n)" if name == LABELS else f"n.{names.quote(name)}" for name in wanted]
-        self.handles, columns = reader.columns(
-            handles, ["elementId(n)", *witnesses, *expressions], where, **parameters
-        )
+        self.handles, columns = read(["elementId(n)", *witnesses, *expressions])
         element_ids, *values = map(objects, columns)
         self.origin = Origin(definition, element_ids, dict(zip(witnesses, values)))
         self.properties = dict(zip(wanted, values[len(witnesses) :]))
@@ -75,16 +69,14 @@ def read_subgraph(
     labels = names.any_of(definition.node_labels)
     if definition.node_query:
         handles = np.unique(_custom(reader, definition.node_query, definition.parameters, 1, limit))
+        where = f"n{labels} AND {where}" if labels else where
         nodes = Nodes(
-            reader,
-            handles,
-            definition,
-            witnesses,
-            f"n{labels} AND {where}" if labels else where,
-            **parameters,
+            lambda wanted: reader.columns(handles, wanted, where, **parameters), definition, witnesses
         )
     else:
-        nodes = Nodes(reader, reader.nodes(f"(n{labels})", where, **parameters), definition, witnesses)
+        nodes = Nodes(
+            lambda wanted: reader.select(f"(n{labels})", wanted, where, **parameters), definition, witnesses
+        )
     tails, heads = [csr.int32([])], [csr.int32([])]
 
     def keep(from_places: Array, to_handles: Array) -> None:

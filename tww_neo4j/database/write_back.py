@@ -50,11 +50,12 @@ def write_result(
     if (outcome := getattr(result, "outcome", "found")) != "found":
         raise InputError(f"The outcome is {outcome!r}, so there is no answer to write.")
     result.check()
-    complete = partition is None and db.read(claim.check)
+    standing = db.read(claim.check)
+    current = output.current(db) if standing.may_be_held else {}
     difference: Callable[..., tuple[Change, list[str]]] = (
         _relationships if output.kind == RELATIONSHIP else _nodes
     )
-    additions, stale = difference(db, result, origin, output)
+    additions, stale = difference(db, result, origin, output, current)
     find = "()-[x]->()" if output.kind == RELATIONSHIP else "(x)"
     _, holds = output.holders("x")
     if output.kind == RELATIONSHIP:
@@ -71,7 +72,7 @@ def write_result(
     changes, counts = (removals, additions), [0, 0]
     if partition is not None:
         counts = [sum(in_batches(db, change, claim.confirm)) for change in changes]
-    elif not complete or stale or additions.size:
+    elif not standing.complete or stale or additions.size:
         counts = _apply(db, claim, changes)
     written, removed = COUNTERS[output.kind]
     return {written: counts[1], removed: counts[0], "nodesSkipped": additions.size - counts[1]}
@@ -96,10 +97,11 @@ def _apply(db: Connection, claim: Claim, changes: tuple[Change, ...]) -> list[in
     return counts
 
 
-def _nodes(db: Connection, result: Result, origin: Origin, output: Output) -> tuple[Change, list[str]]:
+def _nodes(
+    db: Connection, result: Result, origin: Origin, output: Output, current: dict[str, Any]
+) -> tuple[Change, list[str]]:
     vertices, values = result._node_values()
     wanted: list[Any] = [True] * len(vertices) if output.kind == LABEL else values.tolist()
-    current = output.current(db)
     differs: Any = slice(None)
     if current:
         old = [current.pop(element_id, None) for element_id in origin.element_ids[vertices]]
@@ -114,10 +116,10 @@ def _nodes(db: Connection, result: Result, origin: Origin, output: Output) -> tu
 
 
 def _relationships(
-    db: Connection, result: DistancesResult, origin: Origin, output: Output
+    db: Connection, result: DistancesResult, origin: Origin, output: Output, current: dict[str, Any]
 ) -> tuple[Change, list[str]]:
     pairs: Array = result._pairs()
-    ids, current = origin.element_ids, output.current(db)
+    ids = origin.element_ids
     present = {
         (min(a, b), max(a, b), distance): element_id for element_id, (a, b, distance) in current.items()
     }

@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from tww_neo4j.database import lookups
 from tww_neo4j.database.connection import Connection
 from tww_neo4j.database.origin import Origin
-from tww_neo4j.database.outputs import LABEL, PROPERTY, RELATIONSHIP, Claim
+from tww_neo4j.database.outputs import LABEL, PROPERTY, RELATIONSHIP, Claim, Output
 from tww_neo4j.database.pull import Request, pull
 from tww_neo4j.database.snapshot_cache import SnapshotCache
 from tww_neo4j.database.stored_tree import Header
@@ -93,10 +93,11 @@ def execute(
     claim = (
         share.claim if share else output and Claim.of(*output, Origin.of(graph).definition, config.overwrite)
     )
-    if claim and not share:
-        db.read(claim.check)
-    if claim and getattr(config, "warm_start", False):
-        inputs = inputs._replace(start=_written_before(db, graph, claim))
+    # A refusal should come before the solving, not after it.
+    if claim and db.read(claim.check).may_be_held and getattr(config, "warm_start", False):
+        inputs = inputs._replace(
+            start=_written_before(db, graph, replace(claim.output, within=share and share.partition))
+        )
     if stores and not config.warm_start:
         graph.sequence = graph._bicliques = None
     timings = {"preProcessingMillis": _millis(began)}
@@ -148,10 +149,8 @@ def _for_storing(db: Connection, request: Request, config: Any) -> Request:
     return request
 
 
-def _written_before(db: Connection, graph: Graph, claim: Claim) -> dict[Any, Any] | None:
-    if db.read(claim.output.record) is None:
-        return None
-    current = claim.output.current(db)
+def _written_before(db: Connection, graph: Graph, output: Output) -> dict[Any, Any]:
+    current = output.current(db)
     vertices = Origin.of(graph).places(current)
     return dict(zip(graph._ids(vertices[vertices >= 0]), objects(current.values())[vertices >= 0]))
 
