@@ -102,7 +102,7 @@ def test_a_dump_of_format_1_opens_whole(db, workers):
     assert db.jobs.result("finished").value.tolist() == [3]
     assert db.jobs.status("finished")["summary"]["optimal"] is True
     assert db.outputs().name.tolist() == ["slot"]
-    workers.start()
+    workers.start("--retention", "1e10")
     assert db.jobs.wait("waiting")["summary"]["reachedCount"] == 8
     assert db.jobs.wait("interrupted")["attempts"] == 2
     eventually(lambda: db.schedules.list().lastStatus[0] == "succeeded")

@@ -54,10 +54,14 @@ def greedy_pass(
     give_up: int = UNLIMITED,
 ) -> tuple[Array, Array]:
     """A `sweep` in the default style. It depends on the seed alone, never on timing."""
-    style = _STYLES[objective][0]._replace(reach=_reach(graph), shortlist=5)
+    style = _STYLES[objective][0]._replace(reach=_reach(graph), shortlist=5, haste=_haste(graph))
     prefix = no_pairs() if prefix is None else prefix
     weights = np.zeros(graph.n) if weights is None else weights
     return sweep(graph, prefix, style, target, give_up, weights, heavy, generator(seed), stop)
+
+
+def _haste(graph: Csr) -> float:
+    return float(np.clip((graph.m / 2e6) ** 0.5, 0.06, 0.5))
 
 
 def _reach(graph: Csr) -> int:
@@ -86,7 +90,9 @@ class _Search:
             self.pace = working_time() - began
 
     def _first_pass(self, seed: int, clock: Clock) -> Array:
-        return greedy_pass(self.graph, self.objective, seed, clock.abort)[0]
+        # A target that starts at nothing and rises only when it must gives a third of the width that none does.
+        target = 0 if self.objective == "width" else UNLIMITED
+        return greedy_pass(self.graph, self.objective, seed, clock.abort, target=target)[0]
 
     def offer_pairs(self, pairs: Array, method: str) -> None:
         scores = replay.created(self.graph, pairs)[self.objective == "components"]

@@ -50,6 +50,7 @@ class Style(NamedTuple):
     noise: float = 0.01  # a random number below 1
 
     share: float = 0.3  # of the parts, how many a sweep may merge
+    haste: float = 0.06  # raise the target by this share, once less than this share of a sweep's merges fit
     reach: int = 2000  # entries to walk in search of partners
     shortlist: int = 8  # partners to price exactly
     leniency: float = 0.4  # how far the shortlist forgives a partner's edges that are red already
@@ -240,7 +241,7 @@ def sweep(
     live: Array = np.arange(n).astype(np.int32)
     price = np.full(n, -np.inf)
     stale = np.full(n, True)
-    cutoff = np.inf
+    cutoff, starved = np.inf, False
     while len(live) and not raised(stop):
         count, reach = 0, int(style.reach * min(8.0, np.sqrt(n / len(live))))
         for u in live:
@@ -262,16 +263,16 @@ def sweep(
         threshold = prices[order[chosen - 1]]
         cutoff = prices[order[min(count - 1, 4 * chosen + 16)]]
         if threshold > _OVERSHOOT / 2:
-            if prices[order[chosen // 16 if target + 1 < give_up else 0]] < _OVERSHOOT / 2:
-                threshold = _OVERSHOOT / 2
-            else:
-                # Too little fits: raise the target just enough for some of the sweep's merges.
-                excess = int(prices[order[chosen // 8]] / _OVERSHOOT + 0.5)
-                excess = max(1, min(max(excess, target // 16), give_up - 1 - target))
-                target += excess
+            scarce = starved or prices[order[int(chosen * style.haste)]] > _OVERSHOOT / 2
+            if prices[order[0]] > _OVERSHOOT / 2 or (scarce and target + 1 < give_up):
+                needed = int(prices[order[chosen // 8]] / _OVERSHOOT + 0.5)
+                rise = max(1, min(max(needed, int(target * style.haste)), give_up - 1 - target))
+                target, starved = target + rise, False
                 for u in live:
-                    price[u] -= _OVERSHOOT * min(excess, int(price[u] / _OVERSHOOT + 0.5))
+                    price[u] -= _OVERSHOOT * min(rise, int(price[u] / _OVERSHOOT + 0.5))
                 continue
+            threshold = _OVERSHOOT / 2
+        before = done
         admitted, refusals, least_refused = threshold, 0, np.inf
         for at in range(count):
             u = live[at] if style.in_order else live[order[at]]
@@ -296,4 +297,5 @@ def sweep(
             stale[u], price[u] = True, cutoff
             for near in red_entries(t, u):
                 stale[t.target[near]] = True
+        starved = done - before < int(chosen * style.haste)
     return pairs[:done], scores[:done]

@@ -5,6 +5,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.patheffects import withStroke
 
 from tww_neo4j.runtime.jit import Array
 
@@ -49,5 +50,6 @@ def draw_labels(ax: Any, points: Array, labels: list[Any]) -> None:
                 textcoords="offset points",
                 ha="center",
                 fontsize=8,
+                path_effects=[withStroke(linewidth=2, foreground="white")],
                 parse_math=False,
             )

@@ -33,6 +33,17 @@ def _groups(graph: Csr) -> Array:
     return np.unique(nearest, return_inverse=True)[1]
 
 
+def _strongest_links(ends: Array, count: int) -> Array:
+    """Each group's three best-connected neighbours. With all links, a social graph is one blot."""
+    links = np.zeros((count, count))
+    np.add.at(links, tuple(ends.T), 1)
+    links = (links + links.T) * (1 - np.eye(count))
+    strength = links / np.sqrt(1 + links.sum(axis=0))
+    tails, heads = np.repeat(np.arange(count), min(3, count)), np.argsort(-strength)[:, :3].ravel()
+    real = links[tails, heads] > 0
+    return csr.from_pairs(count, tails[real], heads[real]).edges()
+
+
 def _classes(result: Result) -> tuple[Array, list[str], list[Any]]:
     """Each node's class, and the classes' names and colours. The last class is for nodes with no value."""
     vertices, values = result._node_values()
@@ -41,10 +52,8 @@ def _classes(result: Result) -> tuple[Array, list[str], list[Any]]:
     names = [f"{column} {value:g}" for value in distinct]
     if len(distinct) > _MOST_CLASSES:
         number = number * _MOST_CLASSES // len(distinct)
-        names = [
-            f"{column} {values[number == at].min():g} to {values[number == at].max():g}"
-            for at in range(_MOST_CLASSES)
-        ]
+        spans = [values[number == at] for at in range(_MOST_CLASSES)]
+        names = [f"{column} " + " to ".join(dict.fromkeys((f"{s.min():g}", f"{s.max():g}"))) for s in spans]
     colors: list[Any]
     if values.dtype == bool:
         names, colors = ["chosen"], ["#d1495b"]
@@ -63,7 +72,7 @@ def on_graph(ax: Any, result: Result) -> None:
     graph = result.graph
     group, (classes, names, colors) = _groups(graph._csr), _classes(result)
     count = int(group.max(initial=-1)) + 1
-    edges = csr.from_pairs(count, *group[graph._csr.edges()].T).edges()
+    edges = graph._csr.edges() if count == len(graph) else _strongest_links(group[graph._csr.edges()], count)
     points = positions(count, edges)
     shares = np.zeros((count, len(names)))
     np.add.at(shares, (group, classes), 1)
@@ -89,5 +98,9 @@ def on_graph(ax: Any, result: Result) -> None:
     totals = shares.sum(axis=0).astype(int)
     legend = [Patch(color=colors[at], label=f"{names[at]} ({totals[at]:,})") for at in np.flatnonzero(totals)]
     ax.legend(handles=legend, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=8)
-    grouped = "" if count == len(graph) else f"\n{len(graph):,} nodes, drawn as {count} groups of nearby ones"
+    grouped = (
+        ""
+        if count == len(graph)
+        else f"\n{len(graph):,} nodes, drawn as {count} groups of nearby ones, with their main links"
+    )
     ax.set_title(f"{result!r}{grouped}", fontsize=9, parse_math=False)

@@ -38,6 +38,7 @@ def _sequences() -> None:
         sequence = contraction_sequence(graph, objective=objective, time_limit=_BRIEFLY)
         repair_sequence(sequence, _random_graph(31, 90)).widths()
     sequence.parts(2)
+    sequence.trigraph(2)
     for known in (grid(1, 9), [(i, j) for i in range(9) for j in (i + 1, i + 2)]):
         contraction_sequence(known, time_limit=0)
     exact.decide(graph._csr, 1, 10, np.zeros(1, np.uint8))
