@@ -41,6 +41,8 @@ def test_the_same_answers_as_locally(client):
         there, here = solver(graph, client=client), solver(graph)
         there.check()
         assert (there.value, there.optimal) == (here.value, True)
+    narrowest = tww.contraction_sequence(nx.petersen_graph(), client=client)
+    assert (narrowest.width, narrowest.optimal) == (4, True)
 
 
 def test_a_worker_dies_midway(client):

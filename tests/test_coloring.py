@@ -77,6 +77,7 @@ def test_search_beats_dsatur_and_proves_beyond_the_clique():
     assert tww.coloring(queens, time_limit=0).value > tww.coloring(queens, time_limit=100).value == 7
     triangle_free = tww.coloring(nx.mycielski_graph(5), time_limit=100)
     assert (triangle_free.value, triangle_free.optimal) == (5, True)
+    assert tww.coloring(nx.mycielski_graph(8), k=4, time_limit=100).outcome == "impossible"
 
 
 def test_a_rerun_changes_little():

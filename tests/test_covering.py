@@ -90,7 +90,7 @@ def test_the_theorems_of_section_7_hold_before_any_clean_up(graph, seed):
     shares, _ = highs.relaxation(highs.packing(ones, balls), clock)
     picked = lp_contraction.one_per_heavy_part(adjacency, shares, limit, seed, clock)
     assert power(graph, 2).subgraph(np.flatnonzero(picked).tolist()).number_of_edges() == 0
-    assert tww.dominating_set(graph, method="lp-contraction").bound == np.ceil(value - 1e-6)
+    assert tww.dominating_set(graph, method="lp-contraction").bound == pytest.approx(value)
 
 
 @settings(max_examples=40)

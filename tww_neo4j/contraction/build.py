@@ -8,6 +8,7 @@ from tww_neo4j.contraction.sequence import OBJECTIVES, ContractionSequence, give
 from tww_neo4j.errors import InputError
 from tww_neo4j.graph.graph import Graph, as_graph
 from tww_neo4j.runtime.clock import Clock, timed
+from tww_neo4j.runtime.cluster import lanes, spread
 from tww_neo4j.runtime.limits import one_of
 
 
@@ -20,6 +21,7 @@ def contraction_sequence(
     seed: int = 0,
     start: Any = None,
     sequence: Any = None,
+    client: Any = None,
 ) -> ContractionSequence:
     """Find a good contraction sequence.
 
@@ -32,6 +34,7 @@ def contraction_sequence(
         time_limit: seconds, 10 by default. The first pass always finishes, and depends only on `seed`.
         start: an earlier sequence, which is kept unless the new one is strictly better. It defaults to
             `sequence`, and that to the one the graph carries.
+        client: a Dask client, to search with a seed for each of its threads.
 
     >>> import networkx as nx
     >>> contraction_sequence(nx.petersen_graph(), method="exact")
@@ -45,13 +48,27 @@ def contraction_sequence(
     earlier = given_sequence(graph, sequence if start is None else start)
 
     def search(clock: Clock) -> ContractionSequence:
-        found = build(graph, objective, seed, clock.within(0) if method == "greedy" else clock, method)
+        clock = clock.within(0) if method == "greedy" else clock
+        if client is None:
+            found = build(graph, objective, seed, clock, method)
+        else:
+            shared, seeds = (graph, objective, method, clock.remaining), range(seed, seed + lanes(client))
+            results = list(spread(client, _with_seed, shared, seeds))
+            best = min(results, key=lambda result: result.value)
+            found = ContractionSequence(
+                graph, best._pairs, objective, best.method, max(r.bound for r in results)
+            )
         if earlier is None:
             return found
         kept = ContractionSequence(graph, earlier._pairs, objective, earlier.method, found.bound)
         return kept if kept.value <= found.value else found
 
     return timed("contraction sequence", time_limit, search)
+
+
+def _with_seed(shared: tuple[Graph, str, str, float], seed: int) -> ContractionSequence:
+    graph, objective, method, seconds = shared
+    return timed("contraction sequence", seconds, lambda clock: build(graph, objective, seed, clock, method))
 
 
 def build(graph: Graph, objective: str, seed: int, clock: Clock, method: str = "auto") -> ContractionSequence:

@@ -11,12 +11,13 @@ from tww_neo4j.contraction.sequence import ContractionSequence
 from tww_neo4j.contraction.tree import Tree
 from tww_neo4j.graph import csr
 from tww_neo4j.graph.csr import Csr
+from tww_neo4j.graph.display import Tabular
 from tww_neo4j.graph.graph import Graph
 from tww_neo4j.runtime.jit import Array, kernel
 from tww_neo4j.runtime.limits import check_size
 
 
-class Bicliques:
+class Bicliques(Tabular):
     """Complete bipartite subgraphs that hold each edge exactly once. Each side is a part of `sequence`.
 
     Iterating gives (left ids, right ids).

@@ -12,6 +12,7 @@ from tww_neo4j.contraction import replay
 from tww_neo4j.contraction.tree import Tree, completed, leaders, restrict, union_tree
 from tww_neo4j.errors import InputError, some
 from tww_neo4j.graph.csr import int32
+from tww_neo4j.graph.display import Tabular
 from tww_neo4j.graph.graph import Graph, as_graph
 from tww_neo4j.graph.text import numbered_lines, read_text
 from tww_neo4j.runtime.jit import Array
@@ -20,7 +21,7 @@ from tww_neo4j.runtime.limits import one_of, whole_number
 OBJECTIVES = ("width", "bicliques", "components")
 
 
-class ContractionSequence:
+class ContractionSequence(Tabular):
     """n-1 merges that turn a graph into one part. Get one from `contraction_sequence` or `from_pairs`.
 
     A sequence is valid for every graph on its nodes; only its quality depends on the edges. That quality

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 from tww_neo4j.database.connection import Connection, ServerMemoryError, Transaction
+from tww_neo4j.graph.ids import objects
 
 NODE_BATCH = 20_000
 RELATIONSHIP_BATCH = 5_000
@@ -34,7 +35,7 @@ class Change(NamedTuple):
         return len(next(iter(self.lists.values())))
 
     def apply(self, tx: Transaction, begin: int, end: int) -> Any:
-        lists = {name: list(values[begin:end]) for name, values in self.lists.items()}
+        lists = {name: objects(values[begin:end]).tolist() for name, values in self.lists.items()}
         last = min(end, self.size) - begin - 1
         return tx.one(
             f"UNWIND range(0, $last) AS i {self.query}", last=last, **lists, **(self.constants or {})
@@ -68,14 +69,24 @@ def halved(batch: int) -> int:
 
 
 def until_gone(
-    db: Connection, match: str, removal: str, batch: int = RELATIONSHIP_BATCH, **parameters: Any
+    db: Connection,
+    match: str,
+    removal: str,
+    batch: int = RELATIONSHIP_BATCH,
+    lock: str = "",
+    **parameters: Any,
 ) -> int:
     """Apply `removal` to each `x` that `match` finds, which must then no longer match. Returns how many."""
+
+    def work(tx: Transaction) -> int:
+        if lock:
+            tx.lock(lock)
+        return tx.one(f"{match} WITH x LIMIT $batch {removal} RETURN count(*)", batch=batch, **parameters)[0]
+
     total = 0
     while True:
         try:
-            query = f"{match} WITH x LIMIT $batch {removal} RETURN count(*) AS removed"
-            removed = db.change(query, batch=batch, **parameters)[0]["removed"]
+            removed = db.write(work)
         except ServerMemoryError:
             batch = halved(batch)
             continue

@@ -131,6 +131,8 @@ class Connection:
             except (exceptions.Neo4jError, exceptions.DriverError, OSError) as error:
                 ours, attempt = self._translate(error, timeout), attempt + 1
                 passing = not isinstance(error, OSError) and error.is_retryable()
+                # Someone deleted a node between its being found and its being used.
+                passing |= isinstance(ours, RefusedError) and ours.code == "EntityNotFound"
                 if not passing or isinstance(ours, LimitError | ConflictError) or attempt == _RETRIES:
                     raise ours from error
                 time.sleep(0.03 * 2**attempt * random.uniform(0.5, 1))

@@ -9,10 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from tww_neo4j.database import names
-from tww_neo4j.database.connection import Connection
 from tww_neo4j.database.definition import Definition
 from tww_neo4j.database.reader import Places
 from tww_neo4j.errors import InputError
@@ -48,7 +45,7 @@ class Origin:
     def _places(self) -> Places:
         return Places(self.element_ids)
 
-    def match(self, db: Connection, vertices: Array, variable: str = "n") -> tuple[str, dict[str, Any]]:
+    def match(self, vertices: Array, variable: str = "n") -> tuple[str, dict[str, Any]]:
         """Cypher that binds `variable` to the i-th of these vertices if it is still that node, and its lists."""
         lists: dict[str, Any] = {f"{variable}_id": self.element_ids[vertices]}
         conditions = [
@@ -59,17 +56,16 @@ class Origin:
         for at, (expression, values) in enumerate(self.witnesses.items()):
             lists[f"{variable}_{at}"] = values[vertices]
             conditions.append(f"(${variable}_{at}[i] IS NULL OR {expression} = ${variable}_{at}[i])")
-        if self.anchor and not self.definition.key_property and self._anchor_holds(db, self.anchor):
-            lists[f"{variable}_generation"] = np.where(
-                self.anchor.is_leaf[vertices], self.anchor.generation, np.array(None)
-            )
-            generation = f"${variable}_generation[i]"
-            is_leaf = f"EXISTS {{ (n)<-[:TWW_MERGES]-(:TwwPart {{generation: {generation}}}) }}"
-            conditions.append(f"({generation} IS NULL OR {is_leaf})")
+        if self.anchor and not self.definition.key_property:
+            lists[f"{variable}_is_leaf"] = self.anchor.is_leaf[vertices]
+            # Once that generation is replaced or dropped, it can vouch for nobody.
+            conditions.append(f"""CASE
+                WHEN NOT ${variable}_is_leaf[i] OR EXISTS {{ (n)<-[:TWW_MERGES]-(:TwwPart {{generation: $anchor[1]}}) }}
+                THEN true ELSE NOT EXISTS {{ (:TwwSequence {{name: $anchor[0], generation: $anchor[1]}}) }} END""")
         found = f"MATCH (n) WHERE elementId(n) = ${variable}_id[i] WITH * WHERE {' AND '.join(conditions)}"
         return (found if variable == "n" else f"{found} WITH i, n AS {variable}"), lists
 
-    @staticmethod
-    def _anchor_holds(db: Connection, anchor: Anchor) -> bool:
-        query = "MATCH (s:TwwSequence {name: $name, generation: $generation}) RETURN s.name"
-        return bool(db.fetch(query, name=anchor.sequence, generation=anchor.generation))
+    @property
+    def constants(self) -> dict[str, Any]:
+        """The parameters that `match` needs beside its lists."""
+        return {"anchor": self.anchor and [self.anchor.sequence, self.anchor.generation]}

@@ -26,7 +26,7 @@ def live_workers(db: Connection) -> list[dict[str, Any]]:
 def _call_plugin(db: Connection, query: str, /, **parameters: Any) -> dict[str, Any] | None:
     try:
         # Write access reaches the member of a cluster on which jobs are filed.
-        return db.change(query, **parameters)[0]
+        return db.write(lambda tx: tx.rows(query, **parameters), timeout=30)[0]
     except RefusedError as error:
         if error.code not in ("ProcedureNotFound", "Forbidden"):
             raise

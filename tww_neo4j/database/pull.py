@@ -8,7 +8,7 @@ from tww_neo4j.contraction.partition import compressed_graph
 from tww_neo4j.contraction.repair import mend
 from tww_neo4j.contraction.tree import completed, restrict
 from tww_neo4j.database import names, survey
-from tww_neo4j.database.connection import Connection
+from tww_neo4j.database.connection import Connection, RefusedError
 from tww_neo4j.database.definition import Definition
 from tww_neo4j.database.origin import Anchor
 from tww_neo4j.database.reader import Reader, reading
@@ -58,7 +58,7 @@ def pull(db: Connection, request: Request) -> Graph:
         header = db.read(lambda tx: Header.read(tx, name))
         try:
             graph = _with_sequence(db, request, header)
-        except InputError:
+        except (InputError, RefusedError):
             if _is_current(db, header):
                 raise
         else:

@@ -152,13 +152,13 @@ def remove_old_jobs(db: Connection, retention: float) -> int:
                 < datetime() - duration({milliseconds: toInteger(1000 * $seconds)})"""
     keep_outcome = """
         CALL (x) { MATCH (s:TwwSchedule {lastJobId: x.jobId}) SET s.lastStatus = x.status, s.lastError = x.error }"""
-    removed = until_gone(db, old, f"{keep_outcome} DETACH DELETE x", 500, seconds=retention)
+    removed = until_gone(db, old, f"{keep_outcome} DETACH DELETE x", batch=500, seconds=retention)
     # Rows are listed before jobs, so those of a job that starts meanwhile are not taken for orphans.
     stored = {row["run"] for row in db.fetch("MATCH (r:TwwRows) RETURN DISTINCT r.run AS run")}
     wanted = db.fetch(
         "MATCH (j:TwwJob) WITH [j.token, j.run] AS runs UNWIND runs AS run RETURN collect(run) AS runs"
     )
     if orphans := list(stored - {run for run in wanted[0]["runs"] if isinstance(run, str)}):
-        until_gone(db, "MATCH (x:TwwRows) WHERE x.run IN $orphans", "DELETE x", 20, orphans=orphans)
+        until_gone(db, "MATCH (x:TwwRows) WHERE x.run IN $orphans", "DELETE x", batch=20, orphans=orphans)
     db.change("MATCH (w:TwwWorker) WHERE w.aliveUntil < datetime() - duration('PT1H') DELETE w")
     return removed

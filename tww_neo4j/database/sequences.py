@@ -5,6 +5,7 @@ A new generation is written under a `TwwDraft` that announces it, and published 
 whatever a crash leaves behind has a draft, and `purge` finds it.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -86,10 +87,9 @@ class _Parts:
 
     batch = RELATIONSHIP_BATCH
 
-    def __init__(
-        self, identity: dict[str, Any], merges: Array, n: int, find_leaf: str, leaves: dict[str, Any]
-    ) -> None:
-        self.identity, self.merges, self.n, self.leaves = identity, merges, n, leaves
+    def __init__(self, identity: dict[str, Any], merges: Array, origin: Origin) -> None:
+        self.constants, self.merges, self.n = identity | origin.constants, merges, len(origin.element_ids)
+        find_leaf, self.leaves = origin.match(np.arange(self.n))
         self.size = len(merges)
         self.element_ids = np.empty(self.size, object)
         # A link is given as 2 * (its part's place in the batch) + side.
@@ -117,7 +117,7 @@ class _Parts:
         lists |= {"near": near, "near_half": halves[near] - self.n - begin}
         parameters = {name: values.tolist() for name, values in lists.items()}
         steps = {"first": begin + 1, "last": begin + len(halves) // 2}
-        self.element_ids[begin:end], attached = tx.one(self.query, **steps, **parameters, **self.identity)
+        self.element_ids[begin:end], attached = tx.one(self.query, **steps, **parameters, **self.constants)
         return attached
 
 
@@ -150,9 +150,7 @@ class _Draft:
 
     def fill(self, origin: Origin, merges: Array, sides: Array | None) -> dict[str, int]:
         n = len(origin.element_ids)
-        parts = _Parts(
-            self.identity, np.array([[0, -1]]) if n == 1 else merges, n, *origin.match(self.db, np.arange(n))
-        )
+        parts = _Parts(self.identity, np.array([[0, -1]]) if n == 1 else merges, origin)
         attached = sum(in_batches(self.db, parts, self._confirm))
         written = attached + max(0, n - 2)
         if sides is not None:
@@ -224,11 +222,13 @@ def purge(db: Connection, name: str | None = None) -> int:
         RETURN d.sequence AS name, d.generation AS generation"""
     identity, removed = "{sequence: $name, generation: $generation}", 0
     for draft in db.fetch(query, name=name):
-        removed += until_gone(db, f"MATCH ()-[x:TWW_BICLIQUE {identity}]->()", "DELETE x", **draft)
-        removed += until_gone(db, f"MATCH (:TwwPart {identity})-[x:TWW_MERGES]->()", "DELETE x", **draft)
-        until_gone(db, f"MATCH (x:TwwPart {identity})", "DETACH DELETE x", **draft)
-        db.change(
-            "MATCH (d:TwwDraft {sequence: $name}) WHERE d.generation = $generation OR d.generation IS NULL DELETE d",
-            **draft,
+        # Writers and workers may all be purging. Taking turns spares them deadlocks.
+        remove = partial(until_gone, db, lock="purge", **draft)
+        removed += remove(f"MATCH ()-[x:TWW_BICLIQUE {identity}]->()", "DELETE x")
+        removed += remove(f"MATCH (:TwwPart {identity})-[x:TWW_MERGES]->()", "DELETE x")
+        remove(f"MATCH (x:TwwPart {identity})", "DETACH DELETE x")
+        remove(
+            "MATCH (x:TwwDraft {sequence: $name}) WHERE coalesce(x.generation = $generation, x.generation IS NULL)",
+            "DELETE x",
         )
     return removed

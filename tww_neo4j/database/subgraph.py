@@ -32,18 +32,26 @@ class Nodes:
     ) -> None:
         wanted = [*definition.node_properties, *([LABELS] if definition.set_label else [])]
         expressions = ["labels(n)" if name == LABELS else f"n.{names.quote(name)}" for name in wanted]
-        self.handles, columns = read(["elementId(n)", *witnesses, *expressions])
-        element_ids, *values = map(objects, columns)
-        self.origin = Origin(definition, element_ids, dict(zip(witnesses, values)))
-        self.properties = dict(zip(wanted, values[len(witnesses) :]))
-        self.places = Places(self.handles)
-        self.ids = pd.Index(element_ids, dtype=object)
-        if key := definition.key_property:
-            if len(keyless := element_ids[pd.isna(values[0])]):
+        key, keyless = definition.key_property, objects([])
+        # A node that is deleted during the read has no key either, but only once.
+        while True:
+            self.handles, columns = read(["elementId(n)", *witnesses, *expressions])
+            element_ids, *values = map(objects, columns)
+            earlier, keyless = keyless, element_ids[pd.isna(values[0]) if key else []]
+            if len(keyless) == 0:
+                break
+            if not set(earlier).isdisjoint(keyless):
                 raise InputError(
                     f"The key property {key!r} is missing on {len(keyless):,} nodes: {some(keyless, 3)}."
                 )
-            self.ids = id_index(values[0], f"value of the key property {key!r}")
+        self.origin = Origin(definition, element_ids, dict(zip(witnesses, values)))
+        self.properties = dict(zip(wanted, values[len(witnesses) :]))
+        self.places = Places(self.handles)
+        self.ids = (
+            id_index(values[0], f"value of the key property {key!r}")
+            if key
+            else pd.Index(element_ids, dtype=object)
+        )
 
     def dress(self, graph: Graph) -> Graph:
         graph.properties, graph._origin, definition = self.properties, self.origin, self.origin.definition

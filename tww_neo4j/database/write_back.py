@@ -55,7 +55,7 @@ def write_result(
     difference: Callable[..., tuple[Change, list[str]]] = (
         _relationships if output.kind == RELATIONSHIP else _nodes
     )
-    additions, stale = difference(db, result, origin, output, current)
+    additions, stale = difference(result, origin, output, current)
     find = "()-[x]->()" if output.kind == RELATIONSHIP else "(x)"
     _, holds = output.holders("x")
     if output.kind == RELATIONSHIP:
@@ -98,7 +98,7 @@ def _apply(db: Connection, claim: Claim, changes: tuple[Change, ...]) -> list[in
 
 
 def _nodes(
-    db: Connection, result: Result, origin: Origin, output: Output, current: dict[str, Any]
+    result: Result, origin: Origin, output: Output, current: dict[str, Any]
 ) -> tuple[Change, list[str]]:
     vertices, values = result._node_values()
     wanted: list[Any] = [True] * len(vertices) if output.kind == LABEL else values.tolist()
@@ -106,17 +106,16 @@ def _nodes(
     if current:
         old = [current.pop(element_id, None) for element_id in origin.element_ids[vertices]]
         differs = np.array([type(a) is not type(b) or a != b for a, b in zip(old, wanted)], bool)
-    find, lists = origin.match(db, vertices[differs])
+    find, lists = origin.match(vertices[differs])
     name = names.quote(output.name)
-    if output.kind == LABEL:
-        return Change(f"{find} SET n:{name} RETURN count(*)", lists), list(current)
-    return Change(
-        f"{find} SET n.{name} = $value[i] RETURN count(*)", {**lists, "value": values[differs].tolist()}
-    ), list(current)
+    if output.kind == PROPERTY:
+        lists["value"] = values[differs]
+    update = f"SET n:{name}" if output.kind == LABEL else f"SET n.{name} = $value[i]"
+    return Change(f"{find} {update} RETURN count(*)", lists, constants=origin.constants), list(current)
 
 
 def _relationships(
-    db: Connection, result: DistancesResult, origin: Origin, output: Output, current: dict[str, Any]
+    result: DistancesResult, origin: Origin, output: Output, current: dict[str, Any]
 ) -> tuple[Change, list[str]]:
     pairs: Array = result._pairs()
     ids = origin.element_ids
@@ -128,9 +127,8 @@ def _relationships(
         for a, b, distance in zip(ids[pairs[0]], ids[pairs[1]], pairs[2].tolist())
     ]
     source, target, distance = pairs[:, np.array([element_id is None for element_id in kept], bool)]
-    (find_source, sources), (find_target, targets) = origin.match(db, source, "a"), origin.match(db, target)
+    (find_source, sources), (find_target, targets) = origin.match(source, "a"), origin.match(target)
     query = f"""{find_source} {find_target}
         CREATE (a)-[:{names.quote(output.name)} {{distance: $distance[i]}}]->(n) RETURN count(*)"""
-    return Change(query, {**sources, **targets, "distance": distance.tolist()}, RELATIONSHIP_BATCH), list(
-        current.keys() - set(kept)
-    )
+    lists, stale = {**sources, **targets, "distance": distance}, list(current.keys() - set(kept))
+    return Change(query, lists, RELATIONSHIP_BATCH, origin.constants), stale

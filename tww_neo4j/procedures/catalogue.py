@@ -104,7 +104,7 @@ def _set(about: str, config_type: type[settings.Chosen], solver: Callable[..., A
 def _sequence(config: settings.Sequence, inputs: Inputs) -> Any:
     carried = inputs.graph.sequence
     objective = config.objective or ("width" if carried is None else carried.objective)
-    return contraction_sequence(inputs.graph, objective=objective, **keywords(config))
+    return contraction_sequence(inputs.graph, objective=objective, client=inputs.client, **keywords(config))
 
 
 def _sequence_summary(sequence: Any, count: int | None = None) -> Any:

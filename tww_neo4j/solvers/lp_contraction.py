@@ -17,8 +17,8 @@ from tww_neo4j.runtime.jit import Array
 from tww_neo4j.solvers import highs
 from tww_neo4j.solvers.covering.local_search import complete_greedily
 from tww_neo4j.solvers.incumbent import Solution
+from tww_neo4j.solvers.results import LP_CONTRACTION
 
-METHOD = "lp-contraction"
 _RED_LIMITS = (4, 16, 2, 64)
 _TOLERANCE = 1e-6  # of the LP's solution
 
@@ -60,7 +60,7 @@ def cover(graph: Csr, rows: Csr, n: int, seed: int, clock: Clock) -> Solution:
     shares, value = highs.relaxation(highs.covering(ones, rows), clock)
     picks = (one_per_light_part(graph, shares, limit, seed, clock) for limit in _red_limits(clock))
     return Solution(
-        min((complete_greedily(rows, columns, ones, x) for x in picks), key=np.sum), value, METHOD
+        min((complete_greedily(rows, columns, ones, x) for x in picks), key=np.sum), value, LP_CONTRACTION
     )
 
 
@@ -90,4 +90,4 @@ def pack(graph: Csr, rows: Csr, n: int, seed: int, clock: Clock) -> Solution:
         return chosen
 
     picks = (one_per_heavy_part(graph, shares, limit, seed, clock) for limit in _red_limits(clock))
-    return Solution(max(map(made_maximal, picks), key=np.sum), -cost, METHOD)
+    return Solution(max(map(made_maximal, picks), key=np.sum), -cost, LP_CONTRACTION)

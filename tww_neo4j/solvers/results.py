@@ -2,32 +2,30 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from html import escape
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from tww_neo4j.graph.display import Tabular
 from tww_neo4j.graph.graph import Graph
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.solvers import checks
 
 Outcome = Literal["found", "impossible", "undecided"]
+LP_CONTRACTION = "lp-contraction"
 
 
 def outcome_of(found: bool, impossible: bool) -> Outcome:
     return "found" if found else "impossible" if impossible else "undecided"
 
 
-class Result:
+class Result(Tabular):
     """The answer to a question about `graph`. `method` says what produced it."""
 
     graph: Graph
     method: str
     _written_as: tuple[str, ...] = ()  # of label, property and relationship
-
-    def to_frame(self) -> pd.DataFrame:
-        raise NotImplementedError
 
     def check(self) -> None:
         """Raise `CheckError` unless the answer is valid. Checkers share no code with the solvers."""
@@ -36,12 +34,6 @@ class Result:
     def _node_values(self) -> tuple[Array, Array]:
         """The vertices that get a label or property, and the property's values."""
         raise NotImplementedError
-
-    def _preview(self) -> pd.DataFrame:
-        return self.to_frame()
-
-    def _repr_html_(self) -> str:
-        return f"<p><code>{escape(repr(self))}</code></p>" + self._preview().to_html(max_rows=10, index=False)
 
 
 class SearchResult(Result):
@@ -98,6 +90,9 @@ class SetResult(SearchResult):
             bound = value
         if is_integral(weights):
             self.value, self.bound = round(value), round(tightened(bound, maximize))
+            # There the LP's own value is the point: it certifies the ratio.
+            if method == LP_CONTRACTION and abs(bound - self.bound) > 1e-6:
+                self.bound = bound
         else:
             self.value, self.bound = value, float(bound)
 

@@ -1,6 +1,7 @@
 """The fewest colours by any means: a clique below, DSATUR above, and searches to close the gap."""
 
 import threading
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,37 @@ from tww_neo4j.solvers.packing.cliques import heaviest_complete
 
 _MOST_CELLS = 100_000_000  # nodes times colours that a search may hold
 _PROVABLE_NODES = 2000
-_MOST_MOVES = 4_000_000
+_LEAST_MOVES, _MOST_MOVES = 2000, 4_000_000
 
 
 def count_colors(colors: Array) -> int:
     return len(np.unique(colors))
+
+
+class _Trial(NamedTuple):
+    """The part of a graph that decides whether k colours suffice, coloured as far as k old classes go."""
+
+    k: int
+    graph: Csr
+    colors: Array  # places in `palette`, or -1
+    fixed: Array
+    palette: Array  # the colours that stay, fixed ones first
+    core: Array
+    peeled: Array
+    all_colors: Array
+
+    @classmethod
+    def of(cls, graph: Csr, colors: Array, fixed: Array, k: int) -> "_Trial":
+        palette, place, sizes = np.unique(colors, return_inverse=True, return_counts=True)
+        kept = np.lexsort((-sizes, ~np.isin(palette, colors[fixed])))[:k]
+        partial, peeled = ranks(len(palette), kept)[place], peel(graph, k, fixed)
+        core = np.flatnonzero(ranks(graph.n, peeled) < 0)
+        return cls(k, induced(graph, core), partial[core], fixed[core], palette[kept], core, peeled, partial)
+
+    def completed(self, graph: Csr) -> Array:
+        self.all_colors[self.core] = self.colors
+        unpeel(graph, self.k, self.peeled, self.all_colors)
+        return int32(self.palette[self.all_colors])
 
 
 class Descent:
@@ -55,50 +82,41 @@ class Descent:
         self.bound = max(self.bound, int(found.chosen.sum()))
 
     def _search(self, lane: int, clock: Clock, seed: int) -> None:
-        rng = generator(seed, lane)
-        while not self.settled and not clock.expired:
+        """Tabu search looks for one colour fewer. Between its rounds, the first lane tries to raise the bound."""
+        rng, effort = generator(seed, lane), _LEAST_MOVES
+        fewer: _Trial | None = None
+        while not clock.expired:
             with self._lock:
-                colors, attempt = self.colors, self._round
-            palette, trial = self._without_smallest_class(colors)
-            k = len(palette)
-            peeled = peel(self.graph, k, self.fixed)
-            core = np.flatnonzero(ranks(self.graph.n, peeled) < 0)
-            if len(core) * k > _MOST_CELLS:
+                colors, value, stop = self.colors, self.value, self._round.flag
+                if self.settled:
+                    return
+            if fewer is None or fewer.k != value - 1:
+                fewer, effort = _Trial.of(self.graph, colors, self.fixed, value - 1), _LEAST_MOVES
+            if fewer.graph.n * fewer.k > _MOST_CELLS:
                 return
-            answer, method, trial[core] = self._color_core(core, k, trial[core], lane, rng, attempt)
-            if answer == FOUND:
-                unpeel(self.graph, k, peeled, trial)
-            with self._lock:
-                if answer == IMPOSSIBLE:
-                    self.bound = max(self.bound, k + 1)
-                    attempt.stop()
-                elif answer == FOUND and k < self.value:
-                    self.colors, self.method, self.value = int32(palette[trial]), method, count_colors(trial)
-                    clock.improved(f"{self.value} colours")
-                    self._round.stop()
-                    self._round = clock.within()
-
-    def _without_smallest_class(self, colors: Array) -> tuple[Array, Array]:
-        """The colours that stay, fixed ones first, and each vertex's place among them or -1."""
-        palette, place, sizes = np.unique(colors, return_inverse=True, return_counts=True)
-        is_fixed = np.isin(palette, colors[self.fixed])
-        kept = np.lexsort((-sizes, ~is_fixed))[:-1]
-        return palette[kept], ranks(len(palette), kept)[place]
-
-    def _color_core(
-        self, core: Array, k: int, colors: Array, lane: int, rng: Array, clock: Clock
-    ) -> tuple[int, str, Array]:
-        graph, fixed, effort = induced(self.graph, core), self.fixed[core], 2000
-        while True:
-            answer = tabu_search(graph, k, colors, fixed, effort, rng, clock.flag)
-            if answer == FOUND or clock.expired:
-                return answer, "tabu search", colors
-            if lane == 0 and graph.n <= _PROVABLE_NODES:
-                exact = colors.copy()
-                answer = backtrack(graph, k, exact, fixed, effort * 100 // max(graph.n, 30), clock.flag)
-                if answer in (FOUND, IMPOSSIBLE):
-                    return answer, "branch and bound", exact
+            answer = tabu_search(fewer.graph, fewer.k, fewer.colors, fewer.fixed, effort, rng, stop)
+            self._record(fewer, answer, "tabu search", clock)
+            if lane == 0 and answer != FOUND and not self.settled:
+                least = _Trial.of(
+                    self.graph, colors, self.fixed, min(value - 1, max(self.bound, self.k or 0))
+                )
+                if least.graph.n <= _PROVABLE_NODES:
+                    budget = effort * 100 // max(least.graph.n, 30)
+                    answer = backtrack(least.graph, least.k, least.colors, least.fixed, budget, stop)
+                    self._record(least, answer, "branch and bound", clock)
             effort = min(2 * effort, _MOST_MOVES)
+
+    def _record(self, trial: _Trial, answer: int, method: str, clock: Clock) -> None:
+        with self._lock:
+            if answer == IMPOSSIBLE:
+                self.bound = max(self.bound, trial.k + 1)
+            elif answer == FOUND and trial.k < self.value:
+                self.colors, self.method = trial.completed(self.graph), method
+                self.value = count_colors(self.colors)
+                clock.improved(f"{self.value} colours")
+            if self.settled or answer == FOUND:
+                self._round.stop()
+                self._round = clock.within()
 
 
 def close_gaps(colors: Array, fixed: Array) -> Array:

@@ -20,7 +20,7 @@ from tww_neo4j.solvers.covering.auto import cheapest_cover, cheapest_small_cover
 from tww_neo4j.solvers.forward import program, rules
 from tww_neo4j.solvers.incumbent import ANY_GOAL, Goal, Solution
 from tww_neo4j.solvers.portfolio import portfolio
-from tww_neo4j.solvers.results import SetResult, outcome_of
+from tww_neo4j.solvers.results import LP_CONTRACTION, SetResult, outcome_of
 from tww_neo4j.solvers.sets import Family, incidence_graph
 
 
@@ -51,7 +51,7 @@ def dominating_set(
     """
     graph = as_graph(graph)
     radius = whole_number("radius", radius)
-    one_of("method", method, ("auto", "twin-width", lp_contraction.METHOD))
+    one_of("method", method, ("auto", "twin-width", LP_CONTRACTION))
     task = _Task(
         graph, np.ones(len(graph), bool), k, weight, Wishes.of(graph, include, exclude, start), method
     )
@@ -102,7 +102,7 @@ def hitting_set(
     [2, 4]
     """
     family = Family.of(sets)
-    one_of("method", method, ("auto", lp_contraction.METHOD))
+    one_of("method", method, ("auto", LP_CONTRACTION))
     empty = np.flatnonzero(family.is_set & (family.rows.degrees == 0))
     if len(empty):
         raise InputError(f"Set {some(family.sets._ids(empty[:6]))} is empty, so nothing can hit it.")

@@ -20,7 +20,7 @@ from tww_neo4j.solvers.forward.program import Plan
 from tww_neo4j.solvers.incumbent import Solution
 from tww_neo4j.solvers.packing.task import Task
 from tww_neo4j.solvers.portfolio import portfolio
-from tww_neo4j.solvers.results import SetResult
+from tww_neo4j.solvers.results import LP_CONTRACTION, SetResult
 from tww_neo4j.solvers.sets import Family, incidence_graph
 
 
@@ -125,14 +125,14 @@ def scattered_set(
     """
     graph = as_graph(graph)
     apart = whole_number("distance", distance, least=1) - 1
-    one_of("method", method, ("auto", "twin-width", lp_contraction.METHOD))
-    if method == lp_contraction.METHOD and (apart % 2 or not apart):
+    one_of("method", method, ("auto", "twin-width", LP_CONTRACTION))
+    if method == LP_CONTRACTION and (apart % 2 or not apart):
         raise InputError(f"method={method!r} packs balls, so distance must be 3, 5, 7, ..., not {distance}.")
     task = Task(graph, k, weight, Wishes.of(graph, include, exclude, start), method)
     plan = Plan.of(graph, sequence, state_budget, seed)
 
     def search(clock: Clock) -> tuple[Solution, bool]:
-        if method == lp_contraction.METHOD:
+        if method == LP_CONTRACTION:
             balls = power(graph._csr, apart // 2, closed=True)
             return lp_contraction.pack(power(graph._csr, apart // 2), balls, len(graph), seed, clock), False
         try:
@@ -174,7 +174,7 @@ def set_packing(
     ['a', 'c']
     """
     family = Family.of(sets)
-    one_of("method", method, ("auto", lp_contraction.METHOD))
+    one_of("method", method, ("auto", LP_CONTRACTION))
     task = Task(
         family.sets, k, weight, Wishes.of(family.sets, include, exclude, start), method, family.is_set
     )

@@ -11,13 +11,12 @@ from tww_neo4j.graph.graph import Graph, Weight
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.runtime.limits import whole_number
-from tww_neo4j.solvers import lp_contraction
 from tww_neo4j.solvers.constraints import Wishes, refuse
 from tww_neo4j.solvers.forward import program, rules
 from tww_neo4j.solvers.incumbent import ANY_GOAL, Goal, Solution
 from tww_neo4j.solvers.packing.auto import heaviest_independent, heaviest_of_size
 from tww_neo4j.solvers.packing.cliques import heaviest_complete
-from tww_neo4j.solvers.results import SetResult, outcome_of
+from tww_neo4j.solvers.results import LP_CONTRACTION, SetResult, outcome_of
 
 
 class Task:
@@ -38,7 +37,7 @@ class Task:
         self.eligible = np.ones(len(graph), bool) if eligible is None else eligible
         self.plain = weight is None and not wishes.constrained
         self.exact_size = weight is not None and k is not None
-        if method == lp_contraction.METHOD and not self.plain:
+        if method == LP_CONTRACTION and not self.plain:
             raise InputError(f"method={method!r} cannot honour constraints or weights. Use 'auto'.")
         refuse(graph, wishes.include & ~self.eligible, "are elements, not sets")
         if weight is not None and k is not None and wishes.include.sum() > k:

@@ -10,12 +10,12 @@ from tww_neo4j.errors import CheckError, InputError
 from tww_neo4j.graph.graph import Graph, as_graph
 from tww_neo4j.runtime.clock import Clock, timed
 from tww_neo4j.runtime.jit import Array
-from tww_neo4j.runtime.limits import check_size, one_of, whole_number
+from tww_neo4j.runtime.limits import check_size, one_of, size_limit, whole_number
 from tww_neo4j.solvers import checks
 from tww_neo4j.solvers.forward import program, rules
 from tww_neo4j.solvers.results import Outcome, Result, outcome_of
 from tww_neo4j.solvers.subgraph import auto
-from tww_neo4j.solvers.subgraph.backtracking import COMPLETE, STOPPED
+from tww_neo4j.solvers.subgraph.backtracking import COMPLETE, FULL, STOPPED
 
 _MOST_PATTERN_NODES = 200
 
@@ -96,7 +96,8 @@ def find_subgraph(
         raise InputError("The pattern has a self-loop, which a simple graph cannot match.")
     if limit is not None:
         limit = whole_number("limit", limit, least=1)
-        check_size("The list of matches", limit * len(pattern))
+        room = max(1, size_limit() // max(1, len(pattern)))
+        asked, limit = limit, min(limit, room)
         if method == "twin-width":
             raise InputError("method='twin-width' finds one match. To list them, use 'auto'.")
     allowed = _allowed(graph, pattern, label, pattern_labels)
@@ -124,6 +125,8 @@ def find_subgraph(
         return auto.prepared_search(host, shape, allowed, induced, limit, clock, seed)
 
     images, ending = timed("subgraph", time_limit, search)
+    if ending == FULL and limit and asked > limit:
+        check_size("The list of matches", (limit + 1) * len(pattern))
     return result(images, ending, "backtracking")
 
 
