@@ -136,6 +136,8 @@ def test_a_large_file_takes_the_quick_way_and_still_names_a_bad_line(read):
         ("t.csv", "from,to\na,b\nSmith, J,b\n", "line 3: 3 cells"),
         ("t.csv", 'from,to\na,"b\nc,d\n', "line 2.*quote"),
         ("t.csv", "", "empty"),
+        ("t.csv", "from,to\nid,id\n1,2\n2,3\n", "line 2.*second header"),
+        ("t.csv", "from,to\nZoë,Zoé\n".encode() + b"a,b\xff\n", "line 3: a stray byte"),
         ("t.csv", b"PK\x03\x04", "workbook"),
         ("g.gr", "p tww 2 1\n1 2\n1 2\n", "line 3.*one edge more"),
         ("g.gr", "1 2\n", "line 1: expected a header"),

@@ -1,5 +1,6 @@
 """The `tww` command. Commands import what they need when they run, so that `--help` is quick."""
 
+import io
 import os
 import sys
 import warnings
@@ -38,6 +39,8 @@ def _root(
 
 def main() -> None:
     warnings.formatwarning = lambda message, *_, **__: f"tww: warning: {message}\n"
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="tww")
     except TwwError as error:

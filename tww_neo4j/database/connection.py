@@ -49,6 +49,13 @@ class Transaction:
         """The values of the only row; empty if there is none."""
         return [value for record in self.inner.run(query, parameters) for value in record]
 
+    def steady(self, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
+        """Rows that two reads agree on. A read during another's commit can see only some of its changes."""
+        earlier, rows = None, self.rows(query, **parameters)
+        while repr(rows) != repr(earlier):
+            earlier, rows = rows, self.rows(query, **parameters)
+        return rows
+
     def lock(self, name: str) -> None:
         """Wait for a named lock, which is held to the end of the transaction."""
         self.one("MERGE (l:TwwLock {name: $name}) SET l.held = true REMOVE l.held", name=name)

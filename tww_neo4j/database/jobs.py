@@ -46,7 +46,7 @@ def submit(db: Connection, procedure: str, settings: Mapping[str, Any]) -> str:
 
 
 def read(db: Connection, job_id: str) -> dict[str, Any]:
-    found = db.fetch(QUERIES["job.one"], jobId=job_id)
+    found = db.read(lambda tx: tx.steady(QUERIES["job.one"], jobId=job_id))
     if not found:
         raise InputError(
             f"Unknown job {job_id!r}. Finished jobs are removed after the workers' retention time."

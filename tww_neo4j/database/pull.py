@@ -68,7 +68,7 @@ def pull(db: Connection, request: Request) -> Graph:
 
 
 def _is_current(db: Connection, header: Header) -> bool:
-    return db.read(lambda tx: Header.read(tx, header.name)).generation == header.generation
+    return db.read(lambda tx: Header.read(tx, header.name)) == header
 
 
 def _live(

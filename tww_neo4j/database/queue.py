@@ -113,12 +113,12 @@ class Queue:
         return self._update(lease, clauses, seconds=self.seconds, phase=phase, progress=progress)
 
     def succeed(self, lease: Lease, properties: dict[str, Any], last_rows: list[list[Any]]) -> bool:
-        """The last chunk of rows is stored together with the outcome."""
-        clauses = f"""{_UNEXPIRED}
-            SET j += $properties, j.status = 'succeeded', j.progress = 1.0,
-                j.finishedAt = datetime.realtime(), j.run = $token
-            {_LET_GO} CREATE (:TwwRows {{run: $token, chunk: j.chunks - 1, json: $json}})"""
-        return self._update(lease, clauses, properties=properties, json=_as_json(last_rows))
+        """The outcome commits before the status, so whoever sees the status finds all of it."""
+        outcome = f"""{_UNEXPIRED} SET j += $properties, j.run = $token
+            MERGE (r:TwwRows {{run: $token, chunk: j.chunks - 1}}) SET r.json = $json"""
+        status = f"{_UNEXPIRED} SET j.status = 'succeeded', j.progress = 1.0, j.finishedAt = datetime.realtime() {_LET_GO}"
+        stored = self._update(lease, outcome, properties=properties, json=_as_json(last_rows))
+        return stored and self._update(lease, status)
 
     def fail(self, lease: Lease, error: str) -> bool:
         clauses = f"""{_UNEXPIRED} SET j.status = 'failed', j.error = $error,

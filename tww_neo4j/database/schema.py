@@ -1,4 +1,4 @@
-"""The constraints and the index that the product's own nodes rely on."""
+"""The constraints and indexes that the product's own nodes rely on."""
 
 from tww_neo4j.database.connection import Connection, RefusedError
 
@@ -7,6 +7,7 @@ _SCHEMA = {
     "tww_sequence": ("CONSTRAINT", "FOR (n:TwwSequence) REQUIRE n.name IS UNIQUE"),
     "tww_schedule": ("CONSTRAINT", "FOR (n:TwwSchedule) REQUIRE n.name IS UNIQUE"),
     "tww_job": ("INDEX", "FOR (n:TwwJob) ON (n.jobId)"),
+    "tww_rows": ("INDEX", "FOR (n:TwwRows) ON (n.run)"),
 }
 # No right to change the schema, a concurrent creation, or bare nodes that share a name already.
 _TOLERATED = ("Forbidden", "AlreadyExists", "ConstraintCreationFailed")

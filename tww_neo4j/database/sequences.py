@@ -5,7 +5,6 @@ A new generation is written under a `TwwDraft` that announces it, and published 
 whatever a crash leaves behind has a draft, and `purge` finds it.
 """
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -223,12 +222,10 @@ def purge(db: Connection, name: str | None = None) -> int:
     identity, removed = "{sequence: $name, generation: $generation}", 0
     for draft in db.fetch(query, name=name):
         # Writers and workers may all be purging. Taking turns spares them deadlocks.
-        remove = partial(until_gone, db, lock="purge", **draft)
-        removed += remove(f"MATCH ()-[x:TWW_BICLIQUE {identity}]->()", "DELETE x")
-        removed += remove(f"MATCH (:TwwPart {identity})-[x:TWW_MERGES]->()", "DELETE x")
-        remove(f"MATCH (x:TwwPart {identity})", "DETACH DELETE x")
-        remove(
-            "MATCH (x:TwwDraft {sequence: $name}) WHERE coalesce(x.generation = $generation, x.generation IS NULL)",
-            "DELETE x",
-        )
+        options = {"lock": "purge", **draft}
+        removed += until_gone(db, f"MATCH ()-[x:TWW_BICLIQUE {identity}]->()", "DELETE x", **options)
+        removed += until_gone(db, f"MATCH (:TwwPart {identity})-[x:TWW_MERGES]->()", "DELETE x", **options)
+        until_gone(db, f"MATCH (x:TwwPart {identity})", "DETACH DELETE x", **options)
+        same = "coalesce(x.generation = $generation, x.generation IS NULL)"
+        until_gone(db, f"MATCH (x:TwwDraft {{sequence: $name}}) WHERE {same}", "DELETE x", **options)
     return removed

@@ -1,8 +1,10 @@
 """Reading a stored sequence: its header, its union tree and its bicliques. See docs/format.md."""
 
+import time
 from typing import Any, NamedTuple
 
 import numpy as np
+from neo4j.time import DateTime
 
 from tww_neo4j.contraction.sequence import OBJECTIVES
 from tww_neo4j.database.connection import Transaction
@@ -19,24 +21,22 @@ class Header(NamedTuple):
     name: str
     generation: int
     properties: dict[str, Any]
-    age: float | None  # seconds
 
     @classmethod
     def find(cls, tx: Transaction, name: str) -> "Header | None":
-        query = """
-            MATCH (s:TwwSequence {name: $name})
-            RETURN properties(s), CASE WHEN s.createdAt IS :: ZONED DATETIME
-                THEN (timestamp() - s.createdAt.epochMillis) / 1000.0 END LIMIT 1"""
-        found = tx.one(query, name=name)
+        found = tx.steady(
+            "MATCH (s:TwwSequence {name: $name}) RETURN properties(s) AS all LIMIT 1", name=name
+        )
         if not found:
             return None
-        version, generation = found[0].get("formatVersion"), found[0].get("generation")
+        properties = found[0]["all"]
+        version, generation = properties.get("formatVersion"), properties.get("generation")
         cls.refuse_newer(name, version)
         if version != FORMAT_VERSION or not isinstance(generation, int):
             raise InputError(
                 f"The sequence {name!r} needs formatVersion: {FORMAT_VERSION} and an integer generation."
             )
-        return cls(name, generation, *found)
+        return cls(name, generation, properties)
 
     @staticmethod
     def refuse_newer(name: str, version: Any) -> None:
@@ -69,6 +69,14 @@ class Header(NamedTuple):
             "value", self.properties.get("width") if self.objective == "width" else None
         )
         return value if isinstance(value, int) else None
+
+    @property
+    def age(self) -> float | None:
+        """In seconds."""
+        created = self.properties.get("createdAt")
+        return (
+            max(0.0, time.time() - created.to_native().timestamp()) if isinstance(created, DateTime) else None
+        )
 
     @property
     def has_bicliques(self) -> bool:

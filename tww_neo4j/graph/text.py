@@ -70,6 +70,10 @@ def decode(path: Path, content: bytes, encoding: str | None = None) -> str:
         line = content.count(b"\n", 0, error.start) + 1
         if marked or encoding or chosen != "utf-8":
             raise InputError(f"{path}, line {line}: not {chosen} text. Name the right `encoding`.") from error
+        if _mostly_utf8(content):
+            raise InputError(
+                f"{path}, line {line}: a stray byte in UTF-8 text. Mend it, or name an `encoding`."
+            ) from error
         warnings.warn(
             f"{path}, line {line}: not Unicode, so read as Windows-1252. Name another with `encoding`.",
             stacklevel=2,
@@ -82,6 +86,12 @@ def decode(path: Path, content: bytes, encoding: str | None = None) -> str:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, line {line}: this is not text. If it is, name its `encoding`.")
     return text
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """Whether most bytes beyond ASCII form valid UTF-8, which in a code page they almost never do."""
+    plain = len(content.decode("ascii", errors="ignore"))
+    return 2 * (len(content.decode("utf-8", errors="ignore").encode()) - plain) > len(content) - plain
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

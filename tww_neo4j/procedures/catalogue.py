@@ -157,6 +157,12 @@ def _paths(config: settings.Paths, inputs: Inputs) -> Any:
     return bfs(graph, sources=sources, targets=targets, **keywords(config))
 
 
+def _paths_rows(result: Any) -> Any:
+    vertices, distances = result._node_values()
+    nearest_first = np.argsort(distances, kind="stable")
+    return vertices[nearest_first], distances[nearest_first], result._parent[vertices[nearest_first]]
+
+
 def _pair_summary(result: Any) -> Any:
     count = longest = 0
     for _, rows in result.blocks():
@@ -259,7 +265,7 @@ ALGORITHMS = {
         settings.Paths,
         _paths,
         {"node": NODE, "distance": NUMBER, "parent": NODE},
-        lambda result: (*result._node_values(), result._parent[result._reached]),
+        _paths_rows,
         {"reachedCount": INTEGER, "maxDistance": NUMBER},
         lambda result: (len(result._reached), result._distance.max(initial=0).item()),
         settings.WritesProperty,

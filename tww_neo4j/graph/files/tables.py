@@ -86,6 +86,15 @@ def read_table(
         ends += (cells[left], cells[right])
     if promised and len(ends) // 2 < int(promised[2]):
         raise source.cut_short(len(ends) // 2, int(promised[2]), "edges")
+    if (
+        names
+        and header is None
+        and len(ends) > 4
+        and not any(map(str.isdigit, ends[:2]))
+        and all(map(str.isdigit, ends[2:]))
+    ):
+        problem = "only this row holds no numbers, like a second header. Delete it, or keep it with `header`."
+        raise source.error(sample[skipped][0], problem)
     codes, ids = pd.factorize(objects(ends))
     # Ids become integers only if every one of them would be written the same way again.
     index = id_index(map(int, ids) if all(map(_INTEGER.fullmatch, ids)) else ids)
@@ -94,7 +103,7 @@ def read_table(
 
 def _rows(source: Source, delimiter: str, plain_list: bool) -> Iterator[Row]:
     """Rows that hold something, with their cells trimmed."""
-    comment = re.compile(r"\s*[#%]" if plain_list else r"#(\s|$)|\"?sep=.\"?\s*$")
+    comment = re.compile(r"\s*[#%]|```" if plain_list else r"#(\s|$)|```|\"?sep=.\"?\s*$")
     lines = ("\n" if comment.match(line) else line for line in io.StringIO(source.text, newline="\n"))
     if delimiter == _SPACE:
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)

@@ -2,7 +2,6 @@ package tww;
 
 import java.time.ZonedDateTime;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.neo4j.procedure.Description;
@@ -57,7 +56,7 @@ public class JobProcedures extends Relay {
     @Procedure(name = "tww.job.list", mode = Mode.READ)
     @Description("All jobs, oldest first.")
     public Stream<Status> list() {
-        return statuses(Queries.run(tx, "job.all").stream().map(row -> job(List.of(row), null)));
+        return statuses(Queries.run(tx, "job.all").stream().map(Relay::properties));
     }
 
     @Procedure(name = "tww.job.wait", mode = Mode.READ)
@@ -97,7 +96,7 @@ public class JobProcedures extends Relay {
     }
 
     private Map<String, Object> read(String jobId) {
-        return job(Queries.run(tx, "job.one", "jobId", jobId), jobId);
+        return job(jobId, () -> Queries.run(tx, "job.one", "jobId", jobId));
     }
 
     private static Stream<Status> statuses(Stream<Map<String, Object>> jobs) {

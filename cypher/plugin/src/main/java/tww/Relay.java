@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Transaction;
@@ -66,7 +67,7 @@ public abstract class Relay {
         long began = System.nanoTime();
         long lastSawWorker = began;
         while (true) {
-            Map<String, Object> job = job(Queries.commit(db, "job.one", "jobId", jobId), jobId);
+            Map<String, Object> job = job(jobId, () -> Queries.commit(db, "job.one", "jobId", jobId));
             long now = System.nanoTime();
             if (isFinished(job) || now - began >= seconds * SECOND) {
                 return job;
@@ -80,13 +81,23 @@ public abstract class Relay {
         }
     }
 
-    @SuppressWarnings("unchecked")
-    static Map<String, Object> job(List<Map<String, Object>> found, Object jobId) {
-        if (found.isEmpty()) {
-            throw new TwwException(
-                    "Unknown job '" + jobId + "'. Finished jobs are removed after the workers' retention time.");
+    /** A read during a worker's commit can miss properties, so a finished job is read until two reads agree. */
+    static Map<String, Object> job(Object jobId, Supplier<List<Map<String, Object>>> read) {
+        Set<String> earlier = Set.of();
+        while (true) {
+            Map<String, Object> job = read.get().stream().map(Relay::properties).findFirst().orElseThrow(
+                    () -> new TwwException("Unknown job '" + jobId
+                            + "'. Finished jobs are removed after the workers' retention time."));
+            if (!isFinished(job) || job.keySet().equals(earlier)) {
+                return job;
+            }
+            earlier = job.keySet();
         }
-        return (Map<String, Object>) found.get(0).get("job");
+    }
+
+    @SuppressWarnings("unchecked")
+    static Map<String, Object> properties(Map<String, Object> row) {
+        return (Map<String, Object>) row.get("job");
     }
 
     static boolean isFinished(Map<String, Object> job) {
