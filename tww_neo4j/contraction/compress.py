@@ -16,6 +16,7 @@ from tww_neo4j.runtime.jit import Array
 from tww_neo4j.runtime.rng import generator
 from tww_neo4j.runtime.threads import on_every_core
 
+_MENDING_WORK = 300_000
 _TEMPERATURE = 0.25  # in bicliques, at the start
 
 
@@ -76,6 +77,8 @@ def mend_compression(graph: Csr, merges: Array, vertex_of_leaf: Array, changed: 
     pairs = restrict(merges, leaf_class)[0]
     if reduced.graph.m:
         rng, focus = generator(0), int32(np.unique(place[changed]))
-        moves = 30 * len(focus) if len(focus) else reduced.graph.n
+        # A move costs about as much as the degree at a random end of an edge.
+        affordable = _MENDING_WORK * 2 * reduced.graph.m // int(np.square(reduced.graph.degrees).sum())
+        moves = min(30 * len(focus) if len(focus) else reduced.graph.n, affordable)
         pairs = anneal(reduced.graph, pairs, focus, 0.01, moves, rng, stop)
     return reduced.lift(pairs)

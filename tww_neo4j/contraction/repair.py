@@ -54,7 +54,11 @@ def mend(
 
     def search(clock: Clock) -> ContractionSequence:
         if objective == "bicliques":
-            focus = np.flatnonzero([] if changed is None else changed)
+            focus = (
+                np.setdiff1d(np.arange(len(graph)), vertex_of_leaf)
+                if changed is None
+                else np.flatnonzero(changed)
+            )
             pairs = mend_compression(graph._csr, merges, vertex_of_leaf, focus, clock.abort)
         else:
             pairs = completed(len(graph), _mend_narrow(fitted, kept, then, clock))

@@ -116,7 +116,8 @@ class Queue:
         """The outcome commits before the status, so whoever sees the status finds all of it."""
         outcome = f"""{_UNEXPIRED} SET j += $properties, j.run = $token
             MERGE (r:TwwRows {{run: $token, chunk: j.chunks - 1}}) SET r.json = $json"""
-        status = f"{_UNEXPIRED} SET j.status = 'succeeded', j.progress = 1.0, j.finishedAt = datetime.realtime() {_LET_GO}"
+        status = f"""{_UNEXPIRED} SET j.status = 'succeeded', j.progress = 1.0,
+            j.finishedAt = datetime.realtime() {_LET_GO}"""
         stored = self._update(lease, outcome, properties=properties, json=_as_json(last_rows))
         return stored and self._update(lease, status)
 
