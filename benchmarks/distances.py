@@ -11,7 +11,7 @@ from benchmarks.common import Data, Table, edge_array, mean_ratio, median_time, 
 DENSE = ("hp_americas_large", "hp_americas_small", "hp_fire1", "hp_fire2", "reactome", "heuristic_034")
 SPARSE = ("power", "rome99", "ca-GrQc", "email-Enron")
 _PEERS = ("igraph", "NetworKit", "scipy")
-_SAMPLE_WORK = 3e8  # sources times edges that a peer is timed on
+_SAMPLE_WORK = 1.5e8  # sources times edges that a peer is timed on
 
 
 def _peers(graph: tww.Graph) -> tuple[Any, Any, Any]:
@@ -60,7 +60,7 @@ def all_pairs(data: Data) -> str:
     for name, graph in data.graphs(DENSE + SPARSE):
         (host, kit, matrix), sources = (
             _peers(graph),
-            _sources(graph, min(1000, _SAMPLE_WORK / graph.edge_count)),
+            _sources(graph, min(500, _SAMPLE_WORK / graph.edge_count)),
         )
         # A copy for each run, so that no run finds the bicliques built.
         copies = [tww.Graph.from_scipy(matrix) for _ in range(3)]
@@ -81,7 +81,7 @@ def all_pairs(data: Data) -> str:
 def diameter(data: Data) -> str:
     table = Table("graph", "diameter", "tww, seconds", "igraph", "igraph's sources", "times as fast")
     for name, graph in data.graphs(DENSE + SPARSE):
-        host, sources = to_igraph(graph), _sources(graph, 3 * _SAMPLE_WORK / graph.edge_count)
+        host, sources = to_igraph(graph), _sources(graph, 2 * _SAMPLE_WORK / graph.edge_count)
         value = tww.diameter(graph).value
         if len(sources) == len(graph):
             expected, theirs = timed(host.diameter, directed=False, unconn=True)

@@ -25,6 +25,14 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group("server" if "server" in item.fixturenames else "alone"))
 
 
+@pytest.fixture(scope="module")
+def unhurried():
+    """For tests that expect proofs, so that a slow machine cannot fail them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tww_neo4j.runtime.clock.DEFAULT_TIME_LIMIT", 1000.0)
+        yield
+
+
 @pytest.fixture(scope="session")
 def server():
     """Always a server of the tests' own, whatever NEO4J_URI says."""

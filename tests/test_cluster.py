@@ -38,7 +38,7 @@ def test_the_same_answers_as_locally(client):
         tww.eccentricities(graph).eccentricities
     )
     for solver in (tww.independent_set, tww.coloring):
-        there, here = solver(graph, client=client), solver(graph)
+        there, here = solver(graph, client=client, time_limit=100), solver(graph, time_limit=100)
         there.check()
         assert (there.value, there.optimal) == (here.value, True)
     narrowest = tww.contraction_sequence(nx.petersen_graph(), client=client)

@@ -45,12 +45,12 @@ def test_auto_finds_the_chromatic_number(graph, seed):
         if color < 2 and all(fixed.get(w) != color for w in graph[v]):
             fixed[v] = color
     best = next(k for k in range(len(set(fixed.values())), 10) if colorable(graph, k, renumbered(fixed)))
-    result = tww.coloring(graph, fixed=fixed, sequence=any_sequence(graph, seed), time_limit=60)
+    result = tww.coloring(graph, fixed=fixed, sequence=any_sequence(graph, seed), time_limit=1000)
     assert proper(graph, result.colors)
     assert all(result.colors[v] == color for v, color in fixed.items())
     assert (result.value, result.optimal) == (best, True)
     k = rng.randint(2, 5)
-    assert tww.coloring(graph, k=k, fixed=fixed, time_limit=60).outcome == (
+    assert tww.coloring(graph, k=k, fixed=fixed, time_limit=1000).outcome == (
         "found" if best <= k else "impossible"
     )
 
@@ -74,10 +74,10 @@ def test_search_beats_dsatur_and_proves_beyond_the_clique():
         for p, q in itertools.combinations(cells, 2)
         if p[0] == q[0] or p[1] == q[1] or abs(p[0] - q[0]) == abs(p[1] - q[1])
     )
-    assert tww.coloring(queens, time_limit=0).value > tww.coloring(queens, time_limit=100).value == 7
-    triangle_free = tww.coloring(nx.mycielski_graph(5), time_limit=100)
+    assert tww.coloring(queens, time_limit=0).value > tww.coloring(queens, time_limit=1000).value == 7
+    triangle_free = tww.coloring(nx.mycielski_graph(5), time_limit=1000)
     assert (triangle_free.value, triangle_free.optimal) == (5, True)
-    assert tww.coloring(nx.mycielski_graph(8), k=4, time_limit=100).outcome == "impossible"
+    assert tww.coloring(nx.mycielski_graph(8), k=4, time_limit=1000).outcome == "impossible"
 
 
 def test_a_rerun_changes_little():

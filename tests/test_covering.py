@@ -12,6 +12,8 @@ from tww_neo4j.graph.traversal import power as balls_of
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.solvers import highs, lp_contraction
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 
 @pytest.mark.parametrize("method", ["auto", "twin-width"])
 @given(graph=graphs(), seed=seeds)
@@ -53,7 +55,7 @@ def test_constraints(graph, seed):
             tww.dominating_set(graph, include=include, exclude=exclude)
 
 
-@pytest.mark.parametrize("time_limit", [0, 60])
+@pytest.mark.parametrize("time_limit", [0, None])
 @settings(max_examples=20)
 @given(graph=graphs(50, 25), seed=seeds)
 def test_larger_graphs_against_a_plain_program(graph, seed, time_limit):
@@ -96,7 +98,7 @@ def test_the_theorems_of_section_7_hold_before_any_clean_up(graph, seed):
 @settings(max_examples=40)
 @given(graphs(20, 2), seeds)
 def test_a_start_is_kept_unless_it_can_be_beaten(graph, seed):
-    earlier = tww.dominating_set(nx.relabel_nodes(graph, str), method="twin-width", time_limit=60)
+    earlier = tww.dominating_set(nx.relabel_nodes(graph, str), method="twin-width")
     nodes = set(map(int, earlier.nodes))
     assert set(tww.dominating_set(graph, start=nodes).nodes) == nodes
     from_nonsense = tww.dominating_set(graph, start=list(graph)[:: 1 + seed % 5])

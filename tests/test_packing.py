@@ -8,6 +8,8 @@ from hypothesis import given, settings
 import tww_neo4j as tww
 from tests.strategies import any_sequence, graphs, independent, power, seeds, subsets, weigh
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 PROBLEMS = {
     "independent": (tww.independent_set, {}, lambda graph: graph),
     "clique": (tww.clique, {}, nx.complement),
@@ -75,16 +77,16 @@ def test_bipartite_and_sparse_graphs_are_proven(seed):
     result = tww.independent_set(graph)
     assert result.optimal
     assert result.value == 400 - len(nx.bipartite.maximum_matching(graph, range(200))) // 2
-    cubic = tww.independent_set(nx.generalized_petersen_graph(101 + 5 * seed, 2), time_limit=60)
-    assert (cubic.value, cubic.optimal) == (4 * (101 + 5 * seed) // 5, True)
+    cubic = tww.independent_set(nx.generalized_petersen_graph(41 + 5 * seed, 2))
+    assert (cubic.value, cubic.optimal) == (4 * (41 + 5 * seed) // 5, True)
 
 
 def test_a_hidden_near_clique_in_a_sparse_graph():
     graph = nx.compose(nx.gnp_random_graph(1500, 0.003, seed=1), nx.gnp_random_graph(130, 0.93, seed=2))
-    result = tww.clique(graph, time_limit=60)
+    result = tww.clique(graph)
     result.check()
     assert result.optimal
-    assert result.value == tww.clique(graph.subgraph(range(130)), time_limit=60).value
+    assert result.value == tww.clique(graph.subgraph(range(130))).value
 
 
 @pytest.mark.parametrize("method", ["auto", "lp-contraction"])

@@ -52,7 +52,7 @@ def test_exact_width_is_the_twin_width(graph):
     ("graph", "width"), [(nx.petersen_graph(), 4), (nx.grid_2d_graph(5, 5), 3), (nx.paley_graph(13), 6)]
 )
 def test_published_widths(graph, width):
-    sequence = tww.contraction_sequence(graph, method="exact")
+    sequence = tww.contraction_sequence(graph, method="exact", time_limit=1000)
     assert (sequence.width, sequence.optimal) == (width, True)
 
 

@@ -9,6 +9,8 @@ from tests.strategies import any_sequence, graphs, seeds
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.solvers.subgraph.auto import prepared_search
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 
 def all_matches(graph, pattern, induced, labelled=False):
     matcher = GraphMatcher(

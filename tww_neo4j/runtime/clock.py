@@ -16,7 +16,7 @@ from typing import TypeVar
 import numpy as np
 
 from tww_neo4j.errors import InputError
-from tww_neo4j.runtime.jit import working_time
+from tww_neo4j.runtime.jit import seconds_since_a_load, working_time
 from tww_neo4j.runtime.threads import in_background
 
 Answer = TypeVar("Answer")
@@ -71,7 +71,7 @@ class Clock:
 
     def expect_progress(self, nodes: int) -> None:
         """End early once the search stops improving: the smaller the problem, the sooner."""
-        self._patience = self._root.seconds * min(0.6, max(0.03, (nodes / 450) ** 2))
+        self._patience = self._root.seconds * min(0.6, max(0.03, (nodes / 400) ** 2))
         self._improved = self.elapsed
 
     def improved(self, note: str) -> None:
@@ -79,7 +79,9 @@ class Clock:
 
     def _tick(self) -> None:
         with self._lock:
-            if self.expired or self.elapsed > self._improved + max(self._patience, self._improved):
+            # A search that is still loading its kernels has not dried up.
+            fruitless = min(self.elapsed - self._improved, seconds_since_a_load())
+            if self.expired or fruitless > max(self._patience, self._improved):
                 self.stop()
             for child in self._children:
                 child._tick()

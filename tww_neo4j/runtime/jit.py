@@ -59,10 +59,28 @@ class _Compilations(event.Listener):
         self.depth = max(0, self.depth - 1)
 
 
-_compilations = _Compilations()
+class _Loads(event.Listener):
+    """That lock is also held while a kernel is loaded from the cache."""
+
+    busy = False
+    ended = 0.0
+
+    def on_start(self, lock: event.Event) -> None:
+        self.busy = True
+
+    def on_end(self, lock: event.Event) -> None:
+        self.busy, self.ended = False, time.monotonic()
+
+
+_compilations, _loads = _Compilations(), _Loads()
+event.register("numba:compiler_lock", _loads)
 event.register("numba:compile", _compilations)
 
 
 def working_time() -> float:
     """A monotonic clock that stands still during compilation, so a first run gets its whole time limit."""
     return (_compilations.began if _compilations.depth else time.monotonic()) - _compilations.total
+
+
+def seconds_since_a_load() -> float:
+    return 0.0 if _loads.busy else time.monotonic() - _loads.ended

@@ -10,6 +10,8 @@ from tww_neo4j.graph.graph import Graph
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.solvers.results import SetResult
 
+RESERVE = 0.05  # the share of the time that is kept for moving an answer back towards `start`
+
 
 class Wishes(NamedTuple):
     """Masks over the vertices."""
@@ -63,3 +65,8 @@ def adopt_gains(start: Array, found: Array, region: Array, costs: Array) -> Arra
     merged = start.copy()
     merged[differing[(change < -1e-12 * scale)[region]]] ^= True
     return merged
+
+
+def with_bonus(weights: Array, favored: Array) -> Array:
+    """Weights on which `favored` wins every tie, by too little to outweigh any whole unit."""
+    return weights * (2 * len(weights) + 1) + favored * min(1.0, weights.min(initial=1.0))

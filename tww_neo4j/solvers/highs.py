@@ -9,6 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any, NamedTuple
 
+import highspy
 import numpy as np
 
 from tww_neo4j.errors import LimitError
@@ -48,8 +49,6 @@ def packing(weights: Array, rows: Csr) -> Program:
 
 def _model(program: Program, integral: bool, clock: Clock) -> tuple[Any, float]:
     """The solver, and the unit that its costs are in: its tolerances are absolute."""
-    import highspy
-
     solver, n, rows = highspy.Highs(), len(program.costs), program.rows
     unit = 1.0 if is_integral(program.costs) else float(np.abs(program.costs).max()) / 1e4
     options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": clock.remaining}
@@ -79,8 +78,6 @@ def solve(
     on_bound: Callable[[float], Any],
 ) -> None:
     """Report each better solution and lower bound. The bound of an infeasible program is infinity."""
-    import highspy
-
     if clock.expired or len(program.rows.indices) > MOST_ENTRIES:
         return
     solver, unit = _model(program, True, clock)
@@ -114,8 +111,6 @@ def _slackened(bound: float) -> float:
 
 def relaxation(program: Program, clock: Clock) -> tuple[Array, float]:
     """An optimal fractional solution and its cost."""
-    import highspy
-
     if len(program.costs) == 0:
         return np.zeros(0), 0.0
     solver, _ = _model(program, False, clock)

@@ -14,7 +14,7 @@ def race(rows: Csr, incumbent: Incumbent, prover: Callable[[], None], seed: int)
     if incumbent.settled or clock.expired:
         return
     clock.expect_progress(len(incumbent.costs))
-    search = LocalSearch(rows, incumbent, seed)
+    search = LocalSearch(rows, incumbent, seed, inertia=20)
     # The prover prunes far more with a good answer in hand.
     search.advance(20 * len(incumbent.costs), clock.within(share=0.05))
 
@@ -22,7 +22,7 @@ def race(rows: Csr, incumbent: Incumbent, prover: Callable[[], None], seed: int)
         try:
             prover()
             if not clock.expired and cores() > 1 and len(rows.indices) < 5_000_000:
-                LocalSearch(rows, incumbent, seed + 1_000_003).run(clock)
+                LocalSearch(rows, incumbent, seed + 1_000_003, inertia=200).run(clock)
         except BaseException:
             clock.stop()
             raise

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tww_neo4j.graph.csr import Csr, group, int32, offsets, submatrix, transpose
+from tww_neo4j.graph.csr import Csr, group, offsets, submatrix, transpose
 from tww_neo4j.graph.traversal import components
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.solvers import highs
-from tww_neo4j.solvers.constraints import adopt_gains
+from tww_neo4j.solvers.constraints import RESERVE, adopt_gains, with_bonus
 from tww_neo4j.solvers.covering.bounds import dual_bound
 from tww_neo4j.solvers.covering.local_search import complete_greedily
 from tww_neo4j.solvers.covering.reductions import reduce
@@ -28,6 +28,7 @@ def cheapest_cover(
     """No row may be empty, and no cost negative."""
     if start is not None:
         start = complete_greedily(rows, transpose(rows, len(costs)), costs, start)
+    search = clock.within(share=1.0 if start is None else 1 - RESERVE)
     chosen, elements, core = reduce(rows, costs)
     bound, methods = float(costs[chosen].sum()), []
     pieces = list(_pieces(core, len(elements)))
@@ -35,13 +36,13 @@ def cheapest_cover(
     for members, piece in pieces:
         inside = elements[members]
         piece_goal = goal.shifted(-bound) if len(pieces) == 1 else ANY_GOAL
-        piece_clock = clock.within(share=min(1.0, 2 * len(members) / left))
+        piece_clock = search.within(share=min(1.0, 2 * len(members) / left))
         hint = None if start is None else start[inside]
         solution = _solve_piece(piece, costs[inside], piece_goal, hint, piece_clock, seed)
         chosen[inside], bound, left = solution.chosen, bound + solution.bound, left - len(members)
         methods.append(solution.method)
     if start is not None:
-        chosen = _close_to(start, chosen, rows, costs)
+        chosen = _close_to(start, chosen, rows, costs, clock.within(RESERVE * clock.seconds))
         methods = methods if (chosen != start).any() else ["start"]
     return Solution(chosen, bound, method_names(*methods))
 
@@ -84,12 +85,24 @@ def _solve_piece(
     return best.solution()
 
 
-def _close_to(start: Array, found: Array, rows: Csr, costs: Array) -> Array:
-    # Two differences hang together if they share a set that no common element hits.
-    contested = np.flatnonzero(~(rows.matrix(len(costs)) @ (start & found)))
+def _contested(start: Array, found: Array, rows: Csr) -> tuple[Array, Csr]:
+    """The elements on which two answers differ, and over them the sets that no common element hits."""
     differing = np.flatnonzero(start != found)
-    links = incidence_graph(submatrix(rows, contested, differing, len(costs)), len(differing))
-    return adopt_gains(start, found, int32(components(links)[: len(differing)]), costs)
+    unsettled = np.flatnonzero(~(rows.matrix(len(start)) @ (start & found)))
+    return differing, submatrix(rows, unsettled, differing, len(start))
+
+
+def _close_to(start: Array, found: Array, rows: Csr, costs: Array, clock: Clock) -> Array:
+    """As cheap as either answer, and as much like `start` as a mix of the two can be."""
+    differing, contested = _contested(start, found, rows)
+    regions = components(incidence_graph(contested, len(differing)))[: len(differing)]
+    merged = adopt_gains(start, found, regions, costs)
+    differing, contested = _contested(start, merged, rows)
+    if len(differing):
+        closest = cheapest_cover(contested, with_bonus(costs[differing], ~start[differing]), clock, 0).chosen
+        if costs[differing] @ closest <= costs[differing] @ merged[differing]:
+            merged[differing] = closest
+    return merged
 
 
 def cheapest_small_cover(

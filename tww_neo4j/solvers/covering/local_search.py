@@ -108,6 +108,9 @@ def _walk(w: _Walk, steps: int, rng: Array, stop: Array) -> None:
         added = i64(-1)
         if w.tally[_MISSED]:
             added = _most_useful(w, w.missed[below(rng, w.tally[_MISSED])])
+            other = _most_useful(w, w.missed[below(rng, w.tally[_MISSED])])
+            if w.restless[other] and w.score[other] * w.costs[added] > w.score[added] * w.costs[other]:
+                added = other
             _flip(w, added)
         if w.tally[_MISSED] == 0 and w.total[0] < w.total[1] * (1 - 1e-11):
             _record(w)
@@ -122,7 +125,7 @@ def _walk(w: _Walk, steps: int, rng: Array, stop: Array) -> None:
 
 
 @kernel
-def _begin(rows: Csr, columns: Csr, costs: Array, start: Array) -> _Walk:
+def _begin(rows: Csr, columns: Csr, costs: Array, start: Array, inertia: int) -> _Walk:
     n, m = len(costs), len(rows.indptr) - 1
     w = _Walk(
         rows,
@@ -142,10 +145,10 @@ def _begin(rows: Csr, columns: Csr, costs: Array, start: Array) -> _Walk:
         np.zeros(2),
     )
     for r in range(m):
-        w.row[r, _WEIGHT], w.row[r, _PLACE], w.missed[r] = 1, r, r
+        w.row[r, _WEIGHT], w.row[r, _PLACE], w.missed[r] = inertia, r, r
     w.tally[_MISSED] = m
     for element in range(n):
-        w.score[element] = degree(columns, element)
+        w.score[element] = inertia * degree(columns, element)
     for element in range(n):
         if start[element]:
             _flip(w, element)
@@ -157,12 +160,15 @@ def _begin(rows: Csr, columns: Csr, costs: Array, start: Array) -> _Walk:
 
 
 class LocalSearch:
-    """Improves an incumbent, which must be a hitting set. All costs are positive."""
+    """Improves an incumbent, which must be a hitting set. All costs are positive.
 
-    def __init__(self, rows: Csr, incumbent: Incumbent, seed: int) -> None:
+    `inertia` is each row's first weight. The higher it is, the longer the search stays near good answers.
+    """
+
+    def __init__(self, rows: Csr, incumbent: Incumbent, seed: int, inertia: int) -> None:
         self.incumbent, self.rng = incumbent, generator(seed)
         columns = transpose(rows, len(incumbent.costs))
-        self.walk = _begin(rows, columns, incumbent.costs, incumbent.chosen)
+        self.walk = _begin(rows, columns, incumbent.costs, incumbent.chosen, inertia)
 
     def advance(self, steps: int, clock: Clock) -> None:
         _walk(self.walk, steps, self.rng, clock.flag)

@@ -10,7 +10,7 @@ from tww_neo4j.graph.traversal import components
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.solvers import highs
-from tww_neo4j.solvers.constraints import adopt_gains
+from tww_neo4j.solvers.constraints import RESERVE, adopt_gains, with_bonus
 from tww_neo4j.solvers.incumbent import ANY_GOAL, Goal, Incumbent, Solution, method_names
 from tww_neo4j.solvers.packing import branching, greedy, provers
 from tww_neo4j.solvers.packing.reductions import apply_rules, fold_twins, undo_rules, unfold_twins
@@ -32,7 +32,8 @@ def heaviest_independent(
     twin_free = induced(graph, distinct) if len(twins.pairs) else graph
     left, core, core_weights, gained, log = apply_rules(twin_free, folded[distinct])
     solve = _solve_piece if clock.expired else _solve_modules
-    solution = solve(core, core_weights, goal.shifted(gained), clock, seed)
+    search = clock.within(share=1.0 if start is None else 1 - RESERVE)
+    solution = solve(core, core_weights, goal.shifted(gained), search, seed)
     reduced, chosen = np.zeros(len(distinct), bool), np.zeros(graph.n, bool)
     reduced[left] = solution.chosen
     undo_rules(log, reduced)
@@ -42,9 +43,20 @@ def heaviest_independent(
         return Solution(chosen, gained + solution.bound, solution.method)
     # An earlier answer keeps what it can, heaviest first, and is filled up from the new one.
     start = greedy.in_order(graph, np.lexsort((graph.degrees, -weights, ~chosen, ~start)), graph.n)
-    regions = components(induced(graph, np.flatnonzero(start != chosen)))
-    chosen = adopt_gains(start, chosen, regions, -weights)
+    chosen = _close_to(start, chosen, graph, weights, clock.within(RESERVE * clock.seconds))
     return Solution(chosen, gained + solution.bound, solution.method if (chosen != start).any() else "start")
+
+
+def _close_to(start: Array, found: Array, graph: Csr, weights: Array, clock: Clock) -> Array:
+    """As heavy as either answer, and as much like `start` as a mix of the two can be."""
+    merged = adopt_gains(start, found, components(induced(graph, np.flatnonzero(start != found))), -weights)
+    differing = np.flatnonzero(start != merged)
+    if len(differing):
+        favoring = with_bonus(weights[differing], start[differing])
+        closest = heaviest_independent(induced(graph, differing), favoring, clock, 0).chosen
+        if weights[differing] @ closest >= weights[differing] @ merged[differing]:
+            merged[differing] = closest
+    return merged
 
 
 def _solve_modules(graph: Csr, weights: Array, goal: Goal, clock: Clock, seed: int) -> Solution:
