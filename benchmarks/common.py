@@ -1,10 +1,12 @@
 """The data folder, timing, tables, and graphs that several benchmarks generate."""
 
+import multiprocessing
 import re
 import statistics
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -117,9 +119,18 @@ def peak_mebibytes() -> float:
     return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
-def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
+def with_deadline(seconds: float, function: Callable[[], Any]) -> tuple[Any, float]:
+    """(answer, seconds) from a child process, or (None, the limit): for peers that honour no time limit."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe()
+    child = context.Process(target=lambda: theirs.send(timed(function)))
+    child.start()
+    answer = ours.recv() if ours.poll(seconds) else (None, seconds)
+    child.kill()
+    child.join()
+    return answer
 
+
+def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()

@@ -9,7 +9,7 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, edge_array, in_fresh_process, timed
+from benchmarks.common import Data, Table, edge_array, in_fresh_process, timed, with_deadline
 
 _NARROW = ("mulsol.i.1", "zeroin.i.1", "fpsol2.i.1", "miles250", "c-fat200-5", "hp_fire2", "hp_hc")
 
@@ -44,21 +44,17 @@ def _substitution_graph(size: int, rng: np.random.Generator) -> tww.Graph:
 
 
 def _highs(n: int, edges: np.ndarray) -> tuple[str, float]:
+    """It overruns its limit by minutes on programs this large, so it is stopped."""
     rows = csr_array(
         (np.ones(edges.size), edges.ravel(), 2 * np.arange(len(edges) + 1)), shape=(len(edges), n)
     )
-    found, seconds = timed(
-        milp,
-        -np.ones(n),
-        constraints=LinearConstraint(rows, ub=1),
-        integrality=1,
-        bounds=(0, 1),
-        options={"time_limit": 60},
+    options = {"integrality": 1, "bounds": (0, 1), "options": {"time_limit": 60}}
+    found, seconds = with_deadline(
+        65, lambda: milp(-np.ones(n), constraints=LinearConstraint(rows, ub=1), **options)
     )
-    return (
-        "none" if found.x is None else f"{round(-found.fun)}{'' if found.status == 0 else ', unproven'}",
-        seconds,
-    )
+    if found is None or found.x is None:
+        return "none", seconds
+    return f"{round(-found.fun)}{'' if found.status == 0 else ', unproven'}", seconds
 
 
 def substitution(data: Data) -> str:

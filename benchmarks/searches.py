@@ -1,6 +1,5 @@
 """The default method against reference values, networkx, KaMIS and igraph."""
 
-import multiprocessing
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +16,7 @@ from benchmarks.common import (
     perturbed,
     timed,
     to_igraph,
+    with_deadline,
 )
 
 _OURS = ("graph", "reference", "tww", "bound", "seconds")
@@ -42,18 +42,6 @@ def _proofs(table: Table) -> str:
     return f"proven on **{(table.column('tww') == table.column('bound')).sum()} of {len(table.rows)}**"
 
 
-def _forked(seconds: float, function: Callable[[], Any]) -> tuple[Any, float]:
-    """For peers that take no time limit: (None, the limit) if it passes."""
-    context = multiprocessing.get_context("fork")
-    ours, theirs = context.Pipe()
-    child = context.Process(target=lambda: theirs.send(timed(function)))
-    child.start()
-    answer = ours.recv() if ours.poll(seconds) else (None, seconds)
-    child.kill()
-    child.join()
-    return answer
-
-
 def _kamis(n: int, edges: np.ndarray) -> tuple[int, float]:
     import chszlablib
 
@@ -66,7 +54,7 @@ def independent_set(data: Data) -> str:
     table = Table(*_OURS, "KaMIS", "KaMIS seconds", "networkx", "networkx seconds")
     for name, graph in data.graphs(data.values("independent_set")):
         plain = graph.to_networkx()
-        theirs = _forked(10, lambda plain=plain: len(nx.maximal_independent_set(plain, seed=0)))
+        theirs = with_deadline(10, lambda plain=plain: len(nx.maximal_independent_set(plain, seed=0)))
         ours = _row(data, "independent_set", name, tww.independent_set, graph)
         table.add(*ours, *in_fresh_process(_kamis, len(graph), edge_array(graph)), *theirs)
     level = table.column("tww") >= np.maximum(table.column("reference"), table.column("KaMIS"))
@@ -97,7 +85,7 @@ def clique(data: Data) -> str:
     table = Table(*_OURS, "networkx", "networkx seconds")
     for name, graph in data.graphs(data.folder_of("clique") + data.folder_of("real")):
         plain = graph.to_networkx()
-        theirs = _forked(3, lambda plain=plain: max(map(len, nx.find_cliques(plain))))
+        theirs = with_deadline(3, lambda plain=plain: max(map(len, nx.find_cliques(plain))))
         table.add(*_row(data, "clique", name, tww.clique, graph), *theirs)
     level = [row[2] == row[1] for row in table.rows if row[1] is not None]
     return table.report(
@@ -134,9 +122,9 @@ def subgraph(data: Data) -> str:
             shape, induced = to_igraph(tww.Graph.from_networkx(pattern)), size % 2 == 1
             result, seconds = timed(tww.find_subgraph, graph, pattern, induced=induced)
             result.check()
-            peers = [_forked(2, lambda h=host, s=shape, i=induced: h.subisomorphic_lad(s, induced=i))]
+            peers = [with_deadline(2, lambda h=host, s=shape, i=induced: h.subisomorphic_lad(s, induced=i))]
             if not induced:
-                peers.append(_forked(2, lambda h=host, s=shape: h.subisomorphic_vf2(s)))
+                peers.append(with_deadline(2, lambda h=host, s=shape: h.subisomorphic_vf2(s)))
             verdicts = {verdict for verdict, _ in peers} - {None}
             assert result.outcome == "undecided" or verdicts <= {result.outcome == "found"}
             outcomes.append(result.outcome)
