@@ -34,7 +34,7 @@ def main() -> None:
         print(f"\n### {name}\n\n{report}\n", flush=True)
         if arguments.write:
             section = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-            PAGE.write_text(section.sub(report.replace("\\", r"\\") + "\n", PAGE.read_text()))
+            PAGE.write_text(section.sub(report.replace("\\", r"\\") + "\n", PAGE.read_text(), count=1))
 
 
 if __name__ == "__main__":

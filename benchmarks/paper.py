@@ -1,5 +1,6 @@
 """The paper's programs alone (`method="twin-width"`), with the time to find their sequence."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -88,6 +89,11 @@ def _unit_intervals(n: int, rng: np.random.Generator) -> np.ndarray:
     return np.concatenate([np.column_stack((left, left + gap)) for gap, left in enumerate(near, 1)])
 
 
+def _processor_time(solver: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    began = time.process_time()
+    return solver(*arguments, **options), time.process_time() - began
+
+
 def linear_time(data: Data) -> str:
     table = Table("family", "problem", "50,000 nodes, seconds", "500,000 nodes, seconds", "ratio")
     options = {"method": "twin-width", "time_limit": 600}
@@ -96,10 +102,12 @@ def linear_time(data: Data) -> str:
         for n in (50_000, 500_000):
             rng = np.random.default_rng(0)
             graph = tww.Graph.from_edges(rng.permutation(n)[edges_of(n, rng)], nodes=range(n))
-            heaviest, weighing = timed(
+            heaviest, weighing = _processor_time(
                 tww.independent_set, graph, k=5, weight=dict(enumerate(rng.random(n).tolist())), **options
             )
-            cycle, matching = timed(tww.find_subgraph, graph, nx.cycle_graph(4), induced=True, **options)
+            cycle, matching = _processor_time(
+                tww.find_subgraph, graph, nx.cycle_graph(4), induced=True, **options
+            )
             assert heaviest.optimal and cycle.outcome == "impossible"
             times.append((weighing, matching))
         for problem, small, large in zip(("weighted k = 5", "absent induced 4-cycle"), *times):
