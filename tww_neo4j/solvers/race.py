@@ -22,7 +22,9 @@ def race(rows: Csr, incumbent: Incumbent, prover: Callable[[], None], seed: int)
         try:
             prover()
             if not clock.expired and cores() > 1 and len(rows.indices) < 5_000_000:
-                LocalSearch(rows, incumbent, seed + 1_000_003, inertia=200).run(clock)
+                # Long rows make each step miss and reweigh more of them, and so need a calmer search.
+                inertia = int(min(100_000, max(200, 1.5 * (len(rows.indices) / rows.n) ** 2)))
+                LocalSearch(rows, incumbent, seed + 1_000_003, inertia).run(clock)
         except BaseException:
             clock.stop()
             raise
