@@ -74,10 +74,11 @@ def _confirm_the_main_job(db: tww.Database, graph: tww.Graph) -> None:
         "MATCH (a:Node {id: 1}) CALL tww.bfs.write({sequence: 'g', sourceNode: a, writeProperty: 'hops'}) "
         "YIELD method RETURN 1",
     )
-    wrong = """MATCH (a:Node)-[:EDGE]-(b) WHERE (a:Panel AND b:Panel) OR a.color IS NULL OR a.color = b.color
-        OR (a.hops IS NOT NULL AND coalesce(b.hops > a.hops + 1, true))
-        OR (a.hops > 0 AND NOT EXISTS { (a)-[:EDGE]-({hops: a.hops - 1}) }) RETURN count(*)"""
-    assert ask(db, wrong)[0][0] == 0
+    clashes = """MATCH (a:Node)-[:EDGE]-(b) WHERE (a:Panel AND b:Panel) OR a.color IS NULL OR a.color = b.color
+        OR (a.hops IS NOT NULL AND coalesce(b.hops > a.hops + 1, true)) RETURN count(*)"""
+    too_near = """MATCH (a:Node) WHERE a.hops > 0 MATCH (a)-[:EDGE]-(b)
+        WITH a, min(b.hops) AS nearest WHERE nearest <> a.hops - 1 RETURN count(*)"""
+    assert ask(db, clashes)[0][0] == ask(db, too_near)[0][0] == 0
     live = db.pull(**_SUBGRAPH, key_property="id")
     db.write(tww.bicliques(live), name="g")
     assert set(map(frozenset, db.pull(sequence="g", snapshot=True).edges())) == set(
