@@ -6,7 +6,7 @@ import pytest
 from hypothesis import strategies as st
 
 import tww_neo4j as tww
-from tests.strategies import subsets
+from tests.strategies import independent, subsets
 
 _SMALL = st.integers(1, 9)
 # Whole prices, on all of which a proof is due.
@@ -50,3 +50,20 @@ def check_cheapest(solver, given, valid, terms):
     assert set(result.nodes) in (small or valid)
     if small and (k is None or terms["weight"]):
         assert (result.value, result.optimal) == (min(worth(each, terms) for each in small), True)
+
+
+def check_heaviest(solver, given, conflicts, terms):
+    """For a solver of an independent set of `conflicts`."""
+    k = terms["k"]
+    is_exact = k is not None and terms["weight"]
+    valid = [s for s in within_constraints(conflicts, terms) if independent(conflicts, s)]
+    if not valid or (is_exact and len(terms["include"]) > k):
+        with pytest.raises(tww.InputError, match="constraints cannot be met"):
+            solver(given, **terms)
+        return
+    result = solver(given, **terms)
+    sized = [s for s in valid if k is None or len(s) == k or (len(s) > k and not is_exact)]
+    assert result.outcome == ("found" if sized else "impossible")
+    assert not sized or set(result.nodes) in sized
+    if sized and (k is None or is_exact):
+        assert (result.value, result.optimal) == (max(worth(s, terms) for s in sized), True)

@@ -1,12 +1,14 @@
 """Dominating and scattered sets without their power graph, which the tests make small ones do."""
 
+from functools import partial
+
 import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tww_neo4j as tww
-from tests.set_terms import check_cheapest, terms_for, within_constraints, worth
+from tests.set_terms import check_cheapest, check_heaviest, terms_for, within_constraints
 from tests.strategies import graphs, independent, power
 from tww_neo4j.search.balls.costs import CostBalls
 from tww_neo4j.search.balls.walks import Balls
@@ -35,19 +37,8 @@ def test_domination_against_brute_force(graph, radius, data):
 @given(graphs(9, 1), st.integers(2, 4), st.data())
 def test_scattering_against_brute_force(graph, distance, data):
     terms = data.draw(terms_for(graph))
-    k, conflicts = terms["k"], power(graph, distance - 1)
-    is_exact = k is not None and terms["weight"]
-    valid = [s for s in within_constraints(graph, terms) if independent(conflicts, s)]
-    if not valid or (is_exact and len(terms["include"]) > k):
-        with pytest.raises(tww.InputError, match="constraints cannot be met"):
-            tww.scattered_set(graph, distance=distance, **terms)
-        return
-    result = tww.scattered_set(graph, distance=distance, **terms)
-    sized = [s for s in valid if k is None or len(s) == k or (len(s) > k and not is_exact)]
-    assert result.outcome == ("found" if sized else "impossible")
-    assert not sized or set(result.nodes) in sized
-    if sized and (k is None or is_exact):
-        assert (result.value, result.optimal) == (max(worth(s, terms) for s in sized), True)
+    solver = partial(tww.scattered_set, distance=distance)
+    check_heaviest(solver, graph, power(graph, distance - 1), terms)
 
 
 @settings(max_examples=30)

@@ -47,6 +47,21 @@ class BicliquePartition:
         check_size("The snapshot, expanded,", n + self.edge_count)
         return self._rows(n, *_expand(self.tree, self.sides, self.edge_count))
 
+    def neighbor_sums(self, values: Array) -> Array:
+        """For each vertex, the sum over the other ends of its edges. A side is an interval of the leaves."""
+        tree = self.tree
+        ways = np.vstack((self.sides, self.sides[:, ::-1]))
+        begin = tree.first[ways]
+        end = begin + tree.size[ways]
+        before = np.concatenate(
+            (np.zeros(1, values.dtype), np.cumsum(values[tree.leaves], dtype=values.dtype))
+        )
+        of_side = before[end[:, 0]] - before[begin[:, 0]]
+        changes = np.zeros_like(before)
+        np.add.at(changes, begin[:, 1], of_side)
+        np.subtract.at(changes, end[:, 1], of_side)
+        return np.cumsum(changes, dtype=values.dtype)[tree.first[: len(values)]]
+
     def _rows(self, n: int, tails: Array, heads: Array) -> Csr:
         return (arcs.rows_of if self.directed else csr.from_pairs)(n, tails, heads)
 

@@ -77,6 +77,16 @@ def entries_where(rows: Csr, is_kept: Array) -> Csr:
     return group(rows.n, rows.owners()[is_kept], rows.indices[is_kept])
 
 
+def stacked(upper: Csr, lower: Csr) -> Csr:
+    indptr = np.concatenate((upper.indptr, upper.indptr[-1] + lower.indptr[1:]))
+    return Csr(indptr, int32(np.concatenate((upper.indices, lower.indices))))
+
+
+def edge_rows(graph: Csr) -> Csr:
+    """A row for each edge, with its two ends."""
+    return Csr(2 * np.arange(graph.m + 1), int32(graph.edges().ravel()))
+
+
 def row_keys(rows: Csr) -> Array:
     """A hashable object for each row, which is the same just for rows that are."""
     return np.array([rows.row(v).tobytes() for v in range(rows.n)], object)

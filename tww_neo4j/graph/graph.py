@@ -13,6 +13,7 @@ from tww_neo4j.graph.arcs import Arcs
 from tww_neo4j.graph.csr import Csr
 from tww_neo4j.graph.display import Public
 from tww_neo4j.graph.edge_list import EdgeList, EdgeRules, TypedArcs, simple_edges
+from tww_neo4j.graph.hubs import Hubs
 from tww_neo4j.graph.ids import find_ids, objects
 from tww_neo4j.graph.listing import TYPE, WEIGHT, Listing, Sides, checked_sides
 from tww_neo4j.graph.orientation import is_directed
@@ -49,13 +50,15 @@ class Compression(Protocol):
 
     def expand(self) -> Csr: ...
 
+    def neighbor_sums(self, values: Array) -> Array: ...
+
 
 class Graph(
     Public,
     internal=(
         "csr", "compression", "is_expanded", "is_set", "from_indices", "copy_with", "ids_of", "find", "locate",
         "vertex", "column", "weights", "of", "listing", "sides", "of_edges", "outgoing", "incoming", "lengths",
-        "arcs", "typed_arcs", "is_plain", "ends", "values", "rules",
+        "arcs", "typed_arcs", "is_plain", "ends", "values", "rules", "hubs", "counted_edges", "neighbor_sums",
     ),
 ):  # fmt: skip
     """A simple graph. Make one with a `from_` method, `tww.read_graph` or `Database.pull`.
@@ -238,7 +241,8 @@ class Graph(
         >>> Graph.from_edges([("a", "b"), ("b", "c")]).neighbors("b")
         ['a', 'c']
         """
-        return self.ids_of(self.outgoing.row(self.vertex(node)))
+        v = self.vertex(node)
+        return self.ids_of(self.hubs.neighbors(v) if self.hubs else self.outgoing.row(v))
 
     def to_networkx(self) -> Any:
         """A networkx Graph or DiGraph, with the properties as node attributes, and any weights as `weight`."""
@@ -276,7 +280,8 @@ class Graph(
 
     def __repr__(self) -> str:
         kinds = ", directed" * self.directed + ", weighted" * (self.lengths is not None)
-        return f"Graph({self.node_count:,} nodes, {self.edge_count:,} edges{kinds})"
+        edges = "uncounted" if self.counted_edges is None else f"{self.counted_edges:,}"
+        return f"Graph({self.node_count:,} nodes, {edges} edges{kinds})"
 
     # The rest is shared within the package. A *vertex* is a node's place in `nodes`.
 
@@ -292,6 +297,22 @@ class Graph(
             assert self.compression
             self._adjacency = self.compression.expand()
         return self._adjacency
+
+    @property
+    def hubs(self) -> Hubs | None:
+        """What a solver works on, if it can, in place of the adjacency lists."""
+        return self.compression if isinstance(self.compression, Hubs) else None
+
+    @property
+    def counted_edges(self) -> int | None:
+        """`edge_count`, or None if only an expansion could tell."""
+        return self.hubs.counted_edges if self.hubs else self.edge_count
+
+    def neighbor_sums(self, values: Array) -> Array:
+        """Over each vertex's neighbours, with no expansion. One that is adjacent in several ways may count so."""
+        if self.compression is None:
+            return self.csr.matrix() @ values
+        return self.compression.neighbor_sums(values)
 
     @cached_property
     def incoming(self) -> Csr:

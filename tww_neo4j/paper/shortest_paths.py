@@ -25,7 +25,6 @@ import numpy as np
 from tww_neo4j.contraction.partition import BicliquePartition, nearest_above
 from tww_neo4j.contraction.tree import Tree, no_pairs
 from tww_neo4j.graph.csr import Csr, int32, neighbors
-from tww_neo4j.graph.graph import Graph
 from tww_neo4j.graph.paths import (
     LightestPaths,
     are_all_reached,
@@ -63,8 +62,8 @@ class Network(NamedTuple):
         )
 
     @classmethod
-    def plain(cls, graph: Graph) -> "Network":
-        return cls(len(graph), graph.directed, graph.outgoing, graph.incoming, _NO_TREE, _NO_TREE.parent)
+    def of_rows(cls, outgoing: Csr, incoming: Csr, directed: bool) -> "Network":
+        return cls(outgoing.n, directed, outgoing, incoming, _NO_TREE, _NO_TREE.parent)
 
     def reversed(self) -> "Network":
         if not self.directed:

@@ -101,7 +101,7 @@ def solve(procedure: Procedure, config: Any, inputs: Inputs, element_ids: bool =
     summary = {column: fact.of_result(result) for column, fact in algorithm.summary.items()}
     summary |= graph.summary
     summary |= {"method": getattr(result, "sequence", result).method, "computeMillis": _millis(began)}
-    summary |= {"nodeCount": len(graph), "relationshipCount": graph.edge_count}
+    summary |= {"nodeCount": len(graph), "relationshipCount": graph.counted_edges}
     if procedure.mode != "stream":
         return Answer(Table.of_rows(procedure.columns, []), summary, result)
     rows = Table(algorithm.stream, list(algorithm.rows(result)))

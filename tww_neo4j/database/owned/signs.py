@@ -32,9 +32,9 @@ def signs_of(values: Sequence[Any]) -> Array:
 
 def neighbor_signs(graph: Graph, element_ids: Array) -> Array:
     """For each vertex, a sign of which nodes are adjacent to it: the sum of their ids' signs."""
-    if graph.edge_count == 0:
+    if not graph.hubs and graph.edge_count == 0:
         return np.full(len(graph), NO_SIGN, np.uint32)
-    return graph.csr.matrix() @ signs_of(element_ids.tolist())
+    return graph.neighbor_sums(signs_of(element_ids.tolist()))
 
 
 class Traits(NamedTuple):

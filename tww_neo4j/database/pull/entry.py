@@ -55,7 +55,7 @@ def _report_emptiness(db: Connection, graph: PulledGraph) -> PulledGraph:
     definition = graph.origin.definition
     if len(graph) == 0:
         warn_of_no_nodes(db, definition)
-    elif graph.edge_count == 0 and not definition.partition_property:
+    elif not graph.hubs and graph.edge_count == 0 and not definition.partition_property:
         warn_of_no_edges(db, definition)
     return graph
 

@@ -18,9 +18,9 @@ from tww_neo4j.database.subgraph.origin import PulledGraph, Witness
 from tww_neo4j.database.subgraph.survey import Census
 from tww_neo4j.database.subgraph.vocabulary import Relationships
 from tww_neo4j.graph import csr
-from tww_neo4j.graph.csr import Csr
 from tww_neo4j.graph.edge_list import EdgeList
 from tww_neo4j.graph.graph import Graph
+from tww_neo4j.graph.hubs import Hubs
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.runtime.limits import check_size, size_limit
 
@@ -67,7 +67,7 @@ def read_subgraph(
     edges = _read_edges(reader, request, selected, nodes, counts)
     graph = Graph.of_edges(nodes.ids, edges.listed(), definition.rules)
     if definition.via_steps and selected.types:
-        graph = _joined(graph, shared_neighbors(reader, nodes, selected, limit))
+        graph = _joined(graph, shared_neighbors(reader, nodes, selected, graph.csr, limit))
     nodes.origin.census = Census(len(graph), edges.leaving) if Census.is_exact_for(definition) else census
     return nodes.pulled(graph), nodes
 
@@ -94,9 +94,8 @@ def _read_edges(
     return edges
 
 
-def _joined(direct: Graph, shared: Csr) -> Graph:
-    rows = csr.from_matrix(shared.matrix() + direct.csr.matrix()) if direct.edge_count else shared
-    graph = Graph(rows, direct.nodes)
+def _joined(direct: Graph, hubs: Hubs) -> Graph:
+    graph = Graph(hubs.tiny_expansion() or hubs, direct.nodes)
     graph.summary = direct.summary
     graph.typed_arcs = direct.typed_arcs
     return graph

@@ -10,14 +10,18 @@ from tww_neo4j.database.pull.nodes import Nodes
 from tww_neo4j.database.reader import Reader
 from tww_neo4j.database.subgraph.vocabulary import Relationships
 from tww_neo4j.graph import csr
-from tww_neo4j.graph.sharing import sharing_graph
+from tww_neo4j.graph.csr import Csr
+from tww_neo4j.graph.hubs import Hubs
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.runtime.limits import check_size
 
 _ROWS_AT_ONCE = 4096
 
 
-def shared_neighbors(reader: Reader, nodes: Nodes, selected: Relationships, limit: int | None) -> csr.Csr:
+def shared_neighbors(
+    reader: Reader, nodes: Nodes, selected: Relationships, direct: Csr, limit: int | None
+) -> Hubs:
+    """Together with the `direct` edges."""
     definition = nodes.origin.definition
     hubs = nodes.handles
     reach = None  # a row for each node, with the hubs of the last step that it comes to
@@ -26,15 +30,19 @@ def shared_neighbors(reader: Reader, nodes: Nodes, selected: Relationships, limi
         check_size("A step of via_path" if definition.via_path else "The subgraph", step.nnz, limit)
         reach = step if reach is None else _product(reach, step, limit)
 
-    def describe(hub: int) -> str:
-        labels, properties, element_id = reader.columns(
-            hubs[hub : hub + 1], ["labels(n)", "properties(n)", "elementId(n)"]
-        )[1]
-        return f"The hub {names.sketch(labels[0], properties[0])}, element id {element_id[0]},"
+    n = len(nodes.handles)
+    members = csr.transpose(csr.from_matrix(reach), len(hubs))
+    # Later there may be no transaction in which to ask.
+    largest = _description(reader, hubs[members.degrees.argmax()]) if len(hubs) else ""
+    return Hubs(csr.stacked(members, csr.edge_rows(direct)), n, largest, limit)
 
-    return sharing_graph(
-        csr.transpose(csr.from_matrix(reach), len(hubs)), len(nodes.handles), describe, limit
-    )
+
+def _description(reader: Reader, handle: Any) -> str:
+    found, columns = reader.columns(reader.array([handle]), ["labels(n)", "properties(n)", "elementId(n)"])
+    if len(found) == 0:
+        return "A hub that is gone by now"
+    (labels,), (properties,), (element_id,) = columns
+    return f"The hub {names.sketch(labels, properties)}, element id {element_id},"
 
 
 def _step(

@@ -6,9 +6,10 @@ import numpy as np
 
 from tww_neo4j.contraction import replay
 from tww_neo4j.contraction.sequence import given_sequence
+from tww_neo4j.contraction.tree import restrict, union_tree
 from tww_neo4j.contraction.width.search import narrow_sequence
 from tww_neo4j.errors import LimitError
-from tww_neo4j.graph.csr import Csr
+from tww_neo4j.graph.csr import Csr, ranks
 from tww_neo4j.graph.graph import Graph
 from tww_neo4j.paper.engine.forward import VERTEX, run
 from tww_neo4j.paper.engine.merge import GO_ON, OUT_OF_STATES
@@ -41,6 +42,13 @@ class ProgramOptions(NamedTuple):
         if state_budget is not None:
             whole_number("state_budget", state_budget, least=1)
         return cls(None if given is None else given.vertex_pairs, state_budget, seed)
+
+    def among(self, vertices: Array) -> "ProgramOptions":
+        """For the subgraph on ascending vertices."""
+        if self.pairs is None:
+            return self
+        n = len(self.pairs) + 1
+        return self._replace(pairs=restrict(union_tree(n, self.pairs).merges, ranks(n, vertices)).pairs)
 
 
 def run_program(rules: Any, task: Task, graph: Csr, options: ProgramOptions, clock: Clock) -> Array:

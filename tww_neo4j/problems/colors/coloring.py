@@ -1,6 +1,7 @@
 """`coloring`."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from tww_neo4j.graph.graph import Graph, Weight
 from tww_neo4j.graph.sources import as_graph
 from tww_neo4j.paper.coloring import color_backwards
 from tww_neo4j.problems.colors.groups import Groups
+from tww_neo4j.problems.colors.on_hubs import color_hubs
 from tww_neo4j.problems.colors.result import ColoringResult, Colors
 from tww_neo4j.problems.colors.rules import Rules, clashing, is_color
 from tww_neo4j.problems.colors.timetable import timetable
@@ -97,11 +99,14 @@ def coloring(
             return timetable(
                 groups, rules, np.full(groups.count, -1) if earlier is None else earlier, seed, clock
             )
-        repaired = None if earlier is None else _repaired(groups.graph, earlier, groups.fixed)
         if method == "twin-width":
+            repaired = None if earlier is None else _repaired(groups.graph, earlier, groups.fixed)
             best = _by_the_paper(graph, given, repaired, rules.k, seed, clock)
         else:
-            best = _by_search(groups, None if has_rules else given, repaired, rules.k, seed, clock)
+            solve = partial(_by_search, None if has_rules else given, rules.k, seed, clock)
+            if groups.hubs and given is None:
+                return color_hubs(groups.hubs, groups.fixed, earlier, rules.k, solve)
+            best = solve(groups.graph, groups.fixed, earlier, 0)
         return Colors(best.colors, best.bound, best.method)
 
     found = timed("colouring", time_limit, search)
@@ -127,17 +132,20 @@ def _by_the_paper(
 
 
 def _by_search(
-    groups: Groups,
     given: ContractionSequence | None,
-    earlier: Array | None,
     k: int | None,
     seed: int,
     clock: Clock,
+    graph: Csr,
+    fixed: Array,
+    earlier: Array | None,
+    least: int,
 ) -> Descent:
-    is_fixed = groups.fixed >= 0
-    fresh = Descent(groups.graph, *_first_answer(groups, given, clock), is_fixed, k)
+    """So many colours are needed anyway as `least` says."""
+    is_fixed = fixed >= 0
+    fresh = Descent(graph, *_first_answer(graph, fixed, given, clock), is_fixed, k, least)
     if earlier is not None:
-        kept = Descent(groups.graph, earlier, "start", is_fixed, k)
+        kept = Descent(graph, _repaired(graph, earlier, fixed), "start", is_fixed, k, least)
         kept.run(clock.within(share=_START_SHARE if kept.value > fresh.value else 1.0), seed)
         if kept.value <= fresh.value:
             return kept
@@ -146,9 +154,11 @@ def _by_search(
     return fresh
 
 
-def _first_answer(groups: Groups, sequence: ContractionSequence | None, clock: Clock) -> tuple[Array, str]:
+def _first_answer(
+    graph: Csr, fixed: Array, sequence: ContractionSequence | None, clock: Clock
+) -> tuple[Array, str]:
     """(colours, method)."""
-    greedy = dsatur(groups.graph, groups.fixed)
+    greedy = dsatur(graph, fixed)
     if sequence is not None:
         backward = _backwards(
             sequence, clock.abort if clock.expired else clock.within(share=_BACKWARD_SHARE).flag

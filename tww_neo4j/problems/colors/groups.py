@@ -1,5 +1,7 @@
 """The graph in which each group of nodes that stay together is one vertex, with the rules that follow for it."""
 
+from functools import cached_property
+
 import numpy as np
 
 from tww_neo4j.graph import csr
@@ -15,7 +17,7 @@ class Groups:
     """
     Attributes:
         of_vertex: each vertex's group.
-        graph: two groups are adjacent if any of their members are.
+        hubs: those of the graph, if it has them, with groups as members.
         fixed: each group's colour, or -1.
     """
 
@@ -23,19 +25,31 @@ class Groups:
         self._whole = graph
         self.of_vertex = np.arange(len(graph)) if rules.group is None else rules.group
         self.count = int(self.of_vertex.max(initial=-1)) + 1
-        self.graph: Csr = graph.csr
+        self._has_groups = rules.group is not None
+        self.hubs = graph.hubs
         self.fixed = rules.fixed
         if rules.group is None:
             return
-        inside = clashing(graph.csr, self.of_vertex)
+        inside = clashing(graph.hubs or graph.csr, self.of_vertex)
         refuse_constraints(graph, indicator(len(graph), inside[:1]), "are adjacent, and must stay together")
-        self.graph = csr.from_pairs(self.count, *self.of_vertex[graph.csr.edges()].T)
+        if self.hubs:
+            of_groups = csr.group(
+                self.count, self.of_vertex[self.hubs.members.indices], self.hubs.members.owners()
+            )
+            self.hubs = self.hubs.with_members(csr.transpose(of_groups, self.hubs.members.n), self.count)
         self.fixed = self.any_of(rules.fixed)
         differs = (rules.fixed >= 0) & (rules.fixed != self.fixed[self.of_vertex])
         self.refuse(self.of_vertex[differs][:1], "must stay together, and have different fixed colours")
         self.refuse(
-            clashing(self.graph, self.fixed)[:1], "have one fixed colour through their groups, and clash"
+            clashing(self.hubs or self.graph, self.fixed)[:1],
+            "have one fixed colour through their groups, and clash",
         )
+
+    @cached_property
+    def graph(self) -> Csr:
+        """Two groups are adjacent if any of their members are."""
+        edges = self._whole.csr
+        return csr.from_pairs(self.count, *self.of_vertex[edges.edges()].T) if self._has_groups else edges
 
     def any_of(self, colors: Array) -> Array:
         """For each group, the colour of one of its members that has one; or -1."""

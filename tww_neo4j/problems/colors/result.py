@@ -93,10 +93,10 @@ class ColoringResult(SearchResult, internal=("rules",)):
 
     def check(self) -> None:
         colors = self.colors.to_numpy()
-        edges = self.graph.csr
         refuse_answer(self.graph, np.flatnonzero(~(colors >= 0)), "nodes with no colour")
-        clashes = np.repeat(colors, edges.degrees) == colors[edges.indices]
-        refuse_answer(self.graph, edges.indices[clashes], "nodes with a neighbour's colour")
+        refuse_answer(
+            self.graph, _with_a_neighbors_color(self.graph, colors), "nodes with a neighbour's colour"
+        )
         is_moved = (self.rules.fixed >= 0) & (colors != self.rules.fixed)
         refuse_answer(self.graph, np.flatnonzero(is_moved), "nodes without their fixed colour")
         if self.outcome == "found":
@@ -104,3 +104,12 @@ class ColoringResult(SearchResult, internal=("rules",)):
 
     def node_values(self) -> tuple[Array, Array]:
         return np.arange(len(self.graph)), self.colors.to_numpy()
+
+
+def _with_a_neighbors_color(graph: Graph, colors: Array) -> Array:
+    if graph.hubs:
+        members = graph.hubs.members
+        held = pd.DataFrame({"hub": members.owners(), "color": colors[members.indices]})
+        return members.indices[held.duplicated(keep=False).to_numpy()]
+    edges = graph.csr
+    return edges.indices[np.repeat(colors, edges.degrees) == colors[edges.indices]]

@@ -11,6 +11,7 @@ from tww_neo4j.errors import InputError
 from tww_neo4j.graph import csr
 from tww_neo4j.graph.csr import Csr
 from tww_neo4j.graph.graph import Graph
+from tww_neo4j.graph.hubs import Hubs
 from tww_neo4j.graph.ids import objects
 from tww_neo4j.graph.weights import Weights
 from tww_neo4j.problems.common.checking import indicator, refuse_answer
@@ -124,9 +125,14 @@ def is_color(value: Any) -> bool:
     )
 
 
-def clashing(graph: Csr, colors: Array) -> Array:
-    """The edges whose ends have the same colour."""
-    edges = graph.edges()
+def clashing(graph: Csr | Hubs, colors: Array) -> Array:
+    """The edges whose ends have the same colour; of a hub's, enough to show each such end."""
+    if isinstance(graph, Hubs):
+        hubs = graph.members.owners()
+        members = graph.members.indices[np.lexsort((colors[graph.members.indices], hubs))]
+        edges = np.column_stack((members[:-1], members[1:]))[hubs[:-1] == hubs[1:]]
+    else:
+        edges = graph.edges()
     return edges[(colors[edges[:, 0]] == colors[edges[:, 1]]) & (colors[edges[:, 0]] >= 0)]
 
 
@@ -155,7 +161,9 @@ def _fixed(graph: Graph, fixed: Any, count: int | None) -> Array:
             raise InputError(f"The fixed colour of node {node!r} is {color!r}, not a whole number from 0.")
     colors[vertices] = values
     refuse_constraints(
-        graph, indicator(len(graph), clashing(graph.csr, colors)), "are adjacent, with one fixed colour"
+        graph,
+        indicator(len(graph), clashing(graph.hubs or graph.csr, colors)),
+        "are adjacent, with one fixed colour",
     )
     if count is not None:
         refuse_constraints(

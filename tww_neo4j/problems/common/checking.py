@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tww_neo4j.errors import CheckError, some
+from tww_neo4j.graph.arcs import Arcs
 from tww_neo4j.graph.graph import Graph
 from tww_neo4j.problems.common.reach import longest_needed
 from tww_neo4j.runtime.jit import Array
@@ -34,10 +35,22 @@ def nearest_of(edges: Any, sources: Array, limit: float) -> tuple[Array, Array]:
     return distance, source
 
 
+def steps_of(graph: Graph) -> Arcs:
+    """Arcs with the graph's distances. A hub is a further vertex, half a hop from each of its members."""
+    if graph.hubs:
+        return Arcs(graph.hubs.incidence, np.full(len(graph.hubs.incidence.indices), 0.5))
+    return graph.arcs
+
+
+def with_a_neighbor_inside(graph: Graph, inside: Array) -> Array:
+    """Those of the marked vertices that are adjacent to another."""
+    return np.flatnonzero(inside & (graph.neighbor_sums(inside.astype(np.int64)) > 0))
+
+
 def are_within(graph: Graph, vertices: Array, radius: float) -> Array:
     """A mask of what these vertices reach."""
     if len(vertices) == 0:
         return np.zeros(len(graph), bool)
-    arcs = graph.arcs
+    arcs = steps_of(graph)
     limit = arcs.up_to(longest_needed(graph, radius))
-    return nearest_of(arcs.matrix(), vertices, limit)[0] <= limit
+    return nearest_of(arcs.matrix(), vertices, limit)[0][: len(graph)] <= limit

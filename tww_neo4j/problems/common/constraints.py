@@ -36,6 +36,11 @@ class Constraints(NamedTuple):
     def force_any_node(self) -> bool:
         return bool(self.include.any() or self.exclude.any())
 
+    @property
+    def earlier(self) -> Array:
+        """`start`, or else no vertex."""
+        return np.zeros_like(self.include) if self.start is None else self.start
+
     def refuse_more_than(self, graph: Graph, k: int | None) -> None:
         if k is not None and self.include.sum() > k:
             refuse_constraints(graph, self.include, f"are included, and that is more than k={k}")

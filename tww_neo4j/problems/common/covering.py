@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tww_neo4j.errors import InputError
-from tww_neo4j.graph.csr import Csr, submatrix
+from tww_neo4j.graph.csr import Csr, int32, submatrix
 from tww_neo4j.graph.graph import Graph
 from tww_neo4j.problems.common.constraints import refuse_constraints, refuse_negative
 from tww_neo4j.problems.common.question import SetQuestion
@@ -18,6 +18,7 @@ from tww_neo4j.runtime.jit import Array
 from tww_neo4j.search.balls.dominating import Domination
 from tww_neo4j.search.balls.walks import Balls
 from tww_neo4j.search.covering.auto import cheapest_cover, cheapest_small_cover
+from tww_neo4j.search.hub_reductions import best_of_each
 from tww_neo4j.search.incumbent import ANY_GOAL, Goal, Solution
 
 
@@ -56,9 +57,30 @@ class Covering(SetQuestion):
         domination = Domination(balls, self.weights, self.constraints.include, self.is_open, seed)
         refuse_constraints(self.graph, domination.stranded, stranded)
         solve = partial(self._by_search, seed)
-        return domination.search(solve, self.k, self._is_settled, self.constraints.start, clock)
+        return domination.search(solve, self.k, self.is_settled, self.constraints.start, clock)
 
-    def _is_settled(self, solution: Solution) -> bool:
+    def without_twins(self, balls: Balls) -> Array:
+        """Of the vertices that have the same ball, the best member. It stands for the others as a row too."""
+        include = self.constraints.include
+        return best_of_each(
+            balls.twin_classes(), include, self.is_open, -self.weights, self.constraints.earlier
+        )
+
+    def solve_on_core(self, balls: Balls, stranded: str, seed: int, clock: Clock) -> Solution:
+        """The same, but the balls are listed if they are small without twins."""
+
+        def search() -> Solution:
+            core = self.without_twins(balls)
+            if (rows := balls.among(core).small_power(closed=True)) is not None:
+                return self.solve(
+                    Csr(rows.indptr, int32(core[rows.indices])), self.graph, stranded, seed, clock
+                )
+            return first if clock.expired else self.solve_on_balls(balls, stranded, seed, clock)
+
+        first = self.solve_on_balls(balls, stranded, seed, clock.within(0))
+        return self.unless_settled(first, search)
+
+    def is_settled(self, solution: Solution) -> bool:
         if self.room is not None and not self.is_weighted:
             return self.meets_k(solution.chosen) or solution.bound > self.room
         is_proven = self.meets_k(solution.chosen) and solution.bound >= self.weights[solution.chosen].sum()

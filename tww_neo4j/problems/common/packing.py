@@ -1,6 +1,5 @@
 """From a user's question about an independent set of some graph of conflicts to a result."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from tww_neo4j.paper.engine.program import ProgramOptions
 from tww_neo4j.paper.independent_set import INDEPENDENT
 from tww_neo4j.problems.common.constraints import refuse_constraints
 from tww_neo4j.problems.common.question import SetQuestion
+from tww_neo4j.problems.common.reach import balls_of_hops
 from tww_neo4j.problems.common.results import outcome_of
 from tww_neo4j.problems.common.set_result import Checker, SetResult
 from tww_neo4j.problems.common.units import Units
@@ -60,44 +60,89 @@ class Packing(SetQuestion):
     def heaviest_of_size(self, edges: Csr, weights: Array, size: int, seed: int, clock: Clock) -> Solution:
         return heaviest_independent_of_size(edges, weights, size, clock, seed)
 
+    def solve_on_edges(self, clash: str, options: ProgramOptions, clock: Clock) -> Solution:
+        """Where the conflicts are the graph's own edges."""
+        if self.graph.hubs:
+            return self.solve_on_core(balls_of_hops(self.graph, 1), clash, options, clock)
+        return self.solve(self.graph.csr, clash, options, clock)
+
     def solve(self, edges: Csr, clash: str, options: ProgramOptions, clock: Clock) -> Solution:
         """`clash` says what is wrong with included nodes that do not fit together."""
         include = self.constraints.include
         fitting = self.fitting(edges, include)
         refuse_constraints(self.graph, include & ~fitting, clash)
-        is_free = self.is_open & fitting
-        free = np.flatnonzero(is_free)
-        if self.has_exact_size and self.room == 0:
-            found = Solution(np.zeros(len(free), bool), 0.0, self.method)
-        elif self.method == "twin-width":
-            found = self._by_program(edges, is_free, options, clock)
-        else:
-            start = None if self.constraints.start is None else self.constraints.start[free]
-            found = self._by_search(
-                options.seed, edges if is_free.all() else induced(edges, free), free, start, clock
-            )
-        return self.with_included(free, found)
+        return self._among(np.arange(edges.n), edges, self.is_open & fitting, options, clock)
 
     def solve_on_balls(self, balls: Balls, clash: str, seed: int, clock: Clock) -> Solution:
         """The same where each vertex conflicts with its ball, without listing those."""
-        include, _, start = self.constraints
+        return self._by_scattering(np.arange(balls.n), balls, self._free(balls, clash), seed, clock)
+
+    def solve_on_core(self, balls: Balls, clash: str, options: ProgramOptions, clock: Clock) -> Solution:
+        """The same, but twins go first. The rest is listed if it is small, or if the paper's program needs it."""
+        is_free = self._free(balls, clash)
+        core = balls.enough_for_packing(is_free, self.weights, self.constraints.earlier)
+        inner = balls.among(core)
+        is_free = is_free[core]
+        if self.method == "twin-width":
+            return self._among(core, inner.power(), is_free, options.among(core), clock)
+
+        def search() -> Solution:
+            if (edges := inner.small_power()) is not None:
+                return self._among(core, edges, is_free, options, clock)
+            return first if clock.expired else self._by_scattering(core, inner, is_free, options.seed, clock)
+
+        first = self._by_scattering(core, inner, is_free, options.seed, clock.within(0))
+        return self.unless_settled(first, search)
+
+    def _free(self, balls: Balls, clash: str) -> Array:
+        include = self.constraints.include
         nearest, second = balls.two_nearest(include).T
         refuse_constraints(self.graph, include & (second >= 0), clash)
-        size = self.room if self.has_exact_size else None
-        scattering = Scattering(balls, self.weights, self.is_open & (nearest < 0), size)
-        found = scattering.search(partial(self._by_search, seed), self._is_settled, start, seed, clock)
-        return found._replace(chosen=found.chosen | include)
+        return self.is_open & (nearest < 0)
 
-    def _is_settled(self, solution: Solution) -> bool:
-        """Of a solution without the included vertices."""
-        meets_k = self.meets_k(solution.chosen | self.constraints.include)
+    def _among(
+        self, vertices: Array, edges: Csr, is_free: Array, options: ProgramOptions, clock: Clock
+    ) -> Solution:
+        """The edges, the mask and the options are on these vertices."""
+        free = vertices[is_free]
+        if self.has_exact_size and self.room == 0:
+            found = Solution(np.zeros(len(free), bool), 0.0, self.method)
+        elif self.method == "twin-width":
+            found = self._by_program(edges, self.weights[vertices], is_free, options, clock)
+        else:
+            start = None if self.constraints.start is None else self.constraints.start[free]
+            edges = edges if is_free.all() else induced(edges, np.flatnonzero(is_free))
+            found = self._by_search(options.seed, edges, free, start, clock)
+        return self.with_included(free, found)
+
+    def _by_scattering(
+        self, vertices: Array, balls: Balls, is_free: Array, seed: int, clock: Clock
+    ) -> Solution:
+        """The balls and the mask are on these vertices."""
+
+        def solve_part(edges: Csr, part: Array, start: Array, its_clock: Clock) -> Solution:
+            return self._by_search(seed, edges, vertices[part], start, its_clock)
+
+        def whole(found: Solution) -> Solution:
+            return self.with_included(vertices[is_free], found._replace(chosen=found.chosen[is_free]))
+
+        start = None if self.constraints.start is None else self.constraints.start[vertices]
+        size = self.room if self.has_exact_size else None
+        scattering = Scattering(balls, self.weights[vertices], is_free, size)
+        return whole(
+            scattering.search(solve_part, lambda found: self.is_settled(whole(found)), start, seed, clock)
+        )
+
+    def is_settled(self, solution: Solution) -> bool:
+        meets_k = self.meets_k(solution.chosen)
         if self.room is not None and not self.is_weighted:
             return meets_k or solution.bound < self.room
         return meets_k and solution.bound <= self.weights[solution.chosen].sum()
 
-    def _by_program(self, edges: Csr, is_free: Array, options: ProgramOptions, clock: Clock) -> Solution:
+    def _by_program(
+        self, edges: Csr, weights: Array, is_free: Array, options: ProgramOptions, clock: Clock
+    ) -> Solution:
         room = self.room
-        weights = self.weights
         if self.has_exact_size and room is not None:
             chosen = program.heaviest_of_size(self.rules, edges, weights, is_free, room, options, clock)
             return Solution(

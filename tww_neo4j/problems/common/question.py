@@ -83,6 +83,18 @@ class SetQuestion:
     def _rank(self, chosen: Array) -> tuple[bool, int]:
         return self.meets_k(chosen), self.units.gain(chosen)
 
+    def is_settled(self, solution: Solution) -> bool:
+        raise NotImplementedError
+
+    def unless_settled(self, first: Solution, search: Callable[[], Solution]) -> Solution:
+        """The better answer of the two, with the better bound. Only `search` keeps close to a `start`."""
+        if self.constraints.start is None and self.is_settled(first):
+            return first
+        found = search()
+        best = max(found, first, key=lambda solution: self._rank(solution.chosen))
+        tighter = min if self.units.maximize else max
+        return best._replace(bound=tighter(first.bound, found.bound), is_impossible=found.is_impossible)
+
     def _in_fine_units(self, search: Search, clock: Clock) -> Solution:
         """Where prohibitive weights blur the others, a quick answer shows which of them cannot matter."""
         quick = []

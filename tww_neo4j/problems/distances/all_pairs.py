@@ -13,7 +13,6 @@ from tww_neo4j.graph.csr import int32
 from tww_neo4j.graph.graph import Graph
 from tww_neo4j.graph.sources import as_graph
 from tww_neo4j.graph.traversal import breadth_first_forest
-from tww_neo4j.paper.shortest_paths import Network
 from tww_neo4j.problems.common.checking import refuse_answer
 from tww_neo4j.problems.common.reach import checked_distance
 from tww_neo4j.problems.common.results import Result
@@ -23,6 +22,7 @@ from tww_neo4j.runtime.jit import Array
 from tww_neo4j.runtime.limits import check_size
 from tww_neo4j.search.distances.extremes import farthest_pair
 from tww_neo4j.search.distances.many import RowSearch, split
+from tww_neo4j.search.distances.single import HopNetwork
 
 _EAGER_BYTES = 1 << 28  # a smaller matrix is computed at once
 _MOST_MEMORY = 0.8  # of what is free
@@ -166,7 +166,7 @@ def all_pairs_distances(
     graph = as_graph(graph)
     limit = math.inf if max_distance is None else checked_distance(graph, "max_distance", max_distance)
     net = network_of(graph, sequence, method, many_searches=True)
-    if not isinstance(net, Network):
+    if not isinstance(net, HopNetwork):
         return DistancesResult(
             graph, RowSearch(net, net.arcs.up_to(float(limit)), np.dtype(np.float64)), client
         )
@@ -179,10 +179,12 @@ def all_pairs_distances(
     return DistancesResult(graph, RowSearch(net, hops, _smallest_type(graph, net, hops, client)), client)
 
 
-def _smallest_type(graph: Graph, net: Network, limit: int, client: Any) -> Any:
+def _smallest_type(graph: Graph, net: HopNetwork, limit: int, client: Any) -> Any:
     """By ever dearer bounds on the diameter, until one fits a byte."""
     longest = min(limit, net.n - 1)
-    if longest > _ONE_BYTE and graph.is_expanded and not graph.directed:
+    if longest > _ONE_BYTE and graph.hubs:
+        longest = min(longest, int(breadth_first_forest(graph.hubs.incidence, 0).depth.max()))
+    elif longest > _ONE_BYTE and graph.is_expanded and not graph.directed:
         longest = min(longest, 2 * int(breadth_first_forest(graph.csr, 0).depth.max()))
     if longest > _ONE_BYTE:
         longest = min(longest, farthest_pair(net, client).distance)

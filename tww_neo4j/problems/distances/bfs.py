@@ -16,7 +16,6 @@ from tww_neo4j.graph.graph import Graph, Weight
 from tww_neo4j.graph.ids import node_ids, objects
 from tww_neo4j.graph.paths import DISTANCE, PARENT, roots
 from tww_neo4j.graph.sources import as_graph
-from tww_neo4j.paper.shortest_paths import Network
 from tww_neo4j.problems.common.checking import refuse_answer
 from tww_neo4j.problems.common.constraints import refuse_negative
 from tww_neo4j.problems.common.results import Result
@@ -170,7 +169,7 @@ def bfs(
     net = network_of(graph, sequence, method, many_searches=False)
     if graph.lengths is not None and max_depth is not None:
         limit = graph.arcs.up_to(limit)
-    if weights is None and isinstance(net, Network):
+    if weights is None and isinstance(net, single.HopNetwork):
         found = single.hops(net, begin, ends, int(min(limit, net.n)))
         distance = found[DISTANCE]
         parent = found[PARENT]

@@ -4,11 +4,13 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 
 from tww_neo4j.contraction.partition import BicliquePartition
+from tww_neo4j.graph.csr import Csr
 from tww_neo4j.graph.graph import Graph
 from tww_neo4j.problems.bicliques import members_of_parts
-from tww_neo4j.problems.common.checking import indicator
+from tww_neo4j.problems.common.checking import indicator, steps_of
 from tww_neo4j.runtime.jit import Array
 
 _CHECKED_SOURCES = 16
@@ -82,10 +84,37 @@ class _Sides:
         return dijkstra(steps, indices=sources, unweighted=True)[:, : len(self._place)] / 2
 
 
+class _Members:
+    """The same from hubs. A vertex seems to arrive from itself too, which never comes sooner than it is there."""
+
+    def __init__(self, graph: Graph, members: Csr) -> None:
+        self._graph = graph
+        self._members = members.matrix(len(graph))
+        self._memberships = self._members.T.tocsr()
+
+    def least_arrival(self, distance: Array, weights: Array | None) -> Array:
+        least = _least_of_rows(self._memberships, _least_of_rows(self._members, distance))
+        return least + (1 if weights is None else weights)
+
+    def arrival_from(self, others: Array, distance: Array, weights: Array | None) -> Array:
+        n = np.int64(len(others))
+        hubs, members = self._members.nonzero()
+        is_shared = (others[members] >= 0) & pd.Index(hubs * n + others[members]).isin(hubs * n + members)
+        has_edge = indicator(len(others), members[is_shared])
+        return np.where(has_edge, distance[others] + (1 if weights is None else weights), np.inf)
+
+    def distances(self, sources: Array) -> Array:
+        from scipy.sparse.csgraph import dijkstra
+
+        return dijkstra(steps_of(self._graph).matrix(), indices=sources)[:, : len(self._graph)]
+
+
 _known_sides: WeakKeyDictionary[BicliquePartition, _Sides] = WeakKeyDictionary()
 
 
-def edges_of(graph: Graph) -> _Lists | _Sides:
+def edges_of(graph: Graph) -> _Lists | _Sides | _Members:
+    if graph.hubs:
+        return _Members(graph, graph.hubs.members)
     partition = graph.compression
     if graph.is_expanded or not isinstance(partition, BicliquePartition) or len(partition.sides) == 0:
         return _Lists(graph)

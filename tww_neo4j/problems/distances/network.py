@@ -17,6 +17,7 @@ from tww_neo4j.problems.common.unused import warn_of_sequence
 from tww_neo4j.runtime.clock import timed
 from tww_neo4j.runtime.limits import one_of
 from tww_neo4j.search.distances.dijkstra import WeightedNetwork
+from tww_neo4j.search.distances.hubs import HubNetwork
 from tww_neo4j.search.distances.single import AnyNetwork
 
 _PART_COST = 2  # a part of the tree costs a search about as much as this many edges
@@ -35,12 +36,14 @@ def network_of(graph: Graph, sequence: Any, method: str, many_searches: bool) ->
             raise InputError(f"method={method!r} cannot honour this graph. {NO_WEIGHTS} Use 'auto'.")
         warn_of_sequence(sequence, "A search by edge weights")
         return WeightedNetwork(graph.arcs, graph.directed)
+    if graph.hubs and method == "auto" and sequence is None:
+        return HubNetwork.of(graph.hubs)
     partition = _partition(graph, sequence, method, many_searches)
     if partition is not None and len(graph) > 1:
         pays = _LEAST_GAIN * (len(partition.sides) + _tree_cost(graph)) < partition.edge_count
         if pays or method == "twin-width" or not graph.is_expanded:
             return Network.of(partition)
-    return Network.plain(graph)
+    return Network.of_rows(graph.outgoing, graph.incoming, graph.directed)
 
 
 def _tree_cost(graph: Graph) -> int:

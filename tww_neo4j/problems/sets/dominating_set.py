@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from tww_neo4j.errors import InputError
-from tww_neo4j.graph.csr import Csr
 from tww_neo4j.graph.graph import Graph, Weight
 from tww_neo4j.graph.sources import as_graph
 from tww_neo4j.paper.dominating_set import cheapest
@@ -85,9 +84,11 @@ def dominating_set(
     def search(clock: Clock) -> Solution:
         balls = balls_within(graph, radius)
         if method == "twin-width":
-            return _by_program(question, balls.power(), options, clock)
+            return _by_program(question, balls, options, clock)
         if method == LP_CONTRACTION:
             return rounded_cover(balls.power(), balls.power(closed=True), len(graph), seed, clock)
+        if graph.hubs:
+            return question.solve_on_core(balls, _STRANDED, seed, clock)
         if (rows := balls.small_power(closed=True)) is None:
             return question.solve_on_balls(balls, _STRANDED, seed, clock)
         return question.solve(rows, graph, _STRANDED, seed, clock)
@@ -95,14 +96,17 @@ def dominating_set(
     return question.answer("dominating set", time_limit, search, partial(check_dominating, radius=radius))
 
 
-def _by_program(question: Covering, graph: Csr, options: ProgramOptions, clock: Clock) -> Solution:
-    chosen = cheapest(graph, question.weights, question.k, question.is_weighted, options, clock)
+def _by_program(question: Covering, balls: Balls, options: ProgramOptions, clock: Clock) -> Solution:
+    core = question.without_twins(balls)
+    graph = balls.among(core).power()
+    costs = question.weights[core]
+    chosen = cheapest(graph, costs, question.k, question.is_weighted, options.among(core), clock)
     if chosen.any() or graph.n == 0:
-        return Solution(chosen, question.weights[chosen].sum(), "twin-width")
+        return question.with_included(core, Solution(chosen, costs[chosen].sum(), "twin-width"))
     # There is none of k nodes. The result still holds a dominating set, as every result does.
     bound = 0 if question.is_weighted or question.k is None else question.k + 1
     any_set = Balls(graph, 1).spread(chosen, np.argsort(-graph.degrees, kind="stable"))
-    return Solution(any_set, bound, "twin-width", is_impossible=True)
+    return question.with_included(core, Solution(any_set, bound, "twin-width", is_impossible=True))
 
 
 def check_dominating(graph: Graph, vertices: Array, radius: float) -> None:

@@ -4,11 +4,9 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from tww_neo4j.graph.graph import Graph, Weight
 from tww_neo4j.graph.sources import as_graph
-from tww_neo4j.problems.common.checking import indicator, refuse_answer
+from tww_neo4j.problems.common.checking import indicator, refuse_answer, with_a_neighbor_inside
 from tww_neo4j.problems.common.constraints import Constraints
 from tww_neo4j.problems.common.packing import Packing
 from tww_neo4j.problems.common.portfolio import portfolio
@@ -65,12 +63,11 @@ def independent_set(
     one_of("method", method, ("auto", "twin-width"))
     question = Packing(graph, k, weight, Constraints.of(graph, include, exclude, start), method)
     options = program_options(graph, method, sequence, state_budget, seed)
-    search = partial(question.solve, graph.csr, "are included, but adjacent", options)
+    search = partial(question.solve_on_edges, "are included, but adjacent", options)
     result = question.answer("independent set", time_limit, search, check_independent)
     result.bounds_independence = question.is_plain
     return result
 
 
 def check_independent(graph: Graph, vertices: Array) -> None:
-    inside = indicator(len(graph), vertices)
-    refuse_answer(graph, np.flatnonzero(inside & (graph.csr.matrix() @ inside)), "adjacent nodes")
+    refuse_answer(graph, with_a_neighbor_inside(graph, indicator(len(graph), vertices)), "adjacent nodes")

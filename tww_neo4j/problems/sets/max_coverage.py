@@ -139,6 +139,6 @@ def _search(
 def _promising_first(balls: Balls, candidates: Array, start: Array | None) -> Array:
     """For when not all balls can be listed: an earlier answer, then large balls that differ, then the rest."""
     largest_first = candidates[np.argsort(-balls.rough_sizes()[candidates], kind="stable")]
-    is_apart = balls.much_alike().spread(np.zeros(balls.graph.n, bool), largest_first)
-    was_chosen = np.zeros(balls.graph.n, bool) if start is None else start
+    is_apart = balls.much_alike().spread(np.zeros(balls.n, bool), largest_first)
+    was_chosen = np.zeros(balls.n, bool) if start is None else start
     return largest_first[np.lexsort((~is_apart[largest_first], ~was_chosen[largest_first]))]

@@ -7,7 +7,7 @@ from typing import Any
 from tww_neo4j.errors import InputError
 from tww_neo4j.graph.graph import Graph, Weight
 from tww_neo4j.graph.sources import as_graph
-from tww_neo4j.problems.common.checking import nearest_of, refuse_answer
+from tww_neo4j.problems.common.checking import nearest_of, refuse_answer, steps_of
 from tww_neo4j.problems.common.constraints import Constraints
 from tww_neo4j.problems.common.packing import Packing
 from tww_neo4j.problems.common.portfolio import portfolio
@@ -83,8 +83,9 @@ def scattered_set(
             # None of these holds two members.
             balls = too_near.halved()
             return rounded_packing(balls.power(), balls.power(closed=True), len(graph), seed, clock)
-        conflicts = too_near.small_power() if method == "auto" else too_near.power()
-        if conflicts is None:
+        if method == "twin-width" or graph.hubs:
+            return question.solve_on_core(too_near, clash, options, clock)
+        if (conflicts := too_near.small_power()) is None:
             return question.solve_on_balls(too_near, clash, seed, clock)
         return question.solve(conflicts, clash, options, clock)
 
@@ -95,7 +96,7 @@ def check_scattered(graph: Graph, vertices: Array, distance: float) -> None:
     """The shortest way between two members has an edge whose tail is nearest from one, and head to another."""
     if len(vertices) == 0:
         return
-    arcs = graph.arcs
+    arcs = steps_of(graph)
     limit = arcs.short_of(longest_needed(graph, distance))
     edges = arcs.matrix()
     so_far, start = nearest_of(edges, vertices, limit)

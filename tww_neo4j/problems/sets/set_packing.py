@@ -8,7 +8,7 @@ import numpy as np
 
 from tww_neo4j.graph.csr import incidence_graph, submatrix
 from tww_neo4j.graph.graph import Graph, Weight
-from tww_neo4j.graph.sharing import sharing_graph
+from tww_neo4j.graph.hubs import Hubs
 from tww_neo4j.paper.engine.program import ProgramOptions
 from tww_neo4j.problems.common.checking import refuse_answer
 from tww_neo4j.problems.common.constraints import Constraints
@@ -20,6 +20,7 @@ from tww_neo4j.problems.common.unused import warn_of_sequence
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.runtime.limits import one_of
+from tww_neo4j.search.balls.hubs import HubBalls
 from tww_neo4j.search.incumbent import Solution
 from tww_neo4j.search.rounding import LP_CONTRACTION, rounded_packing
 
@@ -60,7 +61,7 @@ def set_packing(
 
     Raises:
         InputError: an argument is not valid, or the constraints contradict each other.
-        LimitError: too many pairs of sets overlap, or the linear program ran out of time.
+        LimitError: the linear program ran out of time.
 
     >>> set_packing({"a": {1, 2}, "b": {2, 3}, "c": {3}}).nodes
     ['a', 'c']
@@ -74,11 +75,9 @@ def set_packing(
 
     def search(clock: Clock) -> Solution:
         if method == "auto":
-            conflicts = sharing_graph(
-                family.columns, n, lambda v: f"Element {family.elements.ids_of(np.array([v]))[0]!r}"
-            )
+            sharing = HubBalls(Hubs(family.columns, n), 1)
             options = ProgramOptions(seed=seed)
-            return question.solve(conflicts, "are included, but share an element", options, clock)
+            return question.solve_on_core(sharing, "are included, but share an element", options, clock)
         named = np.flatnonzero(family.is_set)
         rows = submatrix(family.columns, np.flatnonzero(family.is_element), named, n)
         found = rounded_packing(incidence_graph(rows, len(named)), rows, len(named), seed, clock)

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from tww_neo4j.errors import InputError
-from tww_neo4j.graph.csr import Csr, int32
+from tww_neo4j.graph.csr import edge_rows
 from tww_neo4j.graph.graph import Graph, Weight
 from tww_neo4j.graph.sources import as_graph
 from tww_neo4j.paper.engine.program import ProgramOptions
-from tww_neo4j.problems.common.checking import indicator, refuse_answer
+from tww_neo4j.problems.common.checking import indicator, refuse_answer, with_a_neighbor_inside
 from tww_neo4j.problems.common.constraints import Constraints, refuse_constraints
 from tww_neo4j.problems.common.covering import Covering
-from tww_neo4j.problems.common.packing import Packing, neighbors_among
+from tww_neo4j.problems.common.packing import Packing
 from tww_neo4j.problems.common.portfolio import portfolio
+from tww_neo4j.problems.common.reach import balls_of_hops
 from tww_neo4j.problems.common.set_result import SetResult
 from tww_neo4j.problems.common.unused import program_options
 from tww_neo4j.runtime.clock import Clock
@@ -73,13 +74,13 @@ def vertex_cover(
     one_of("method", method, ("auto", "twin-width"))
     question = Covering(graph, k, weight, Constraints.of(graph, include, exclude, start), method)
     excluded = question.constraints.exclude
-    refuse_constraints(graph, excluded & (neighbors_among(graph.csr, excluded) > 0), _UNCOVERED)
+    refuse_constraints(graph, indicator(len(graph), with_a_neighbor_inside(graph, excluded)), _UNCOVERED)
     options = program_options(graph, method, sequence, state_budget, seed)
     search = partial(_by_independent_set, question, options)
     if question.is_weighted and k is not None:
         if method != "auto":
             raise InputError(f"method={method!r} takes k or weight, but not both. Use 'auto'.")
-        search = partial(question.solve, _edge_rows(graph), graph, _UNCOVERED, seed)
+        search = partial(question.solve, edge_rows(graph.csr), graph, _UNCOVERED, seed)
     return question.answer("vertex cover", time_limit, search, check_vertex_cover)
 
 
@@ -91,20 +92,12 @@ def _by_independent_set(question: Covering, options: ProgramOptions, clock: Cloc
     outside = Packing(graph, least_outside, None, opposite, question.method)
     outside.units = question.units
     outside.is_open &= question.weights > 0
-    found = outside.solve(graph.csr, _UNCOVERED, options, clock)
-    chosen = ~found.chosen
+    found = outside.solve_on_edges(_UNCOVERED, options, clock)
     # A node that costs nothing adds nothing to an independent set, so it was left in the cover, needed or not.
-    for v in np.flatnonzero(chosen & ~include & (question.weights == 0)).tolist():
-        chosen[v] = not chosen[graph.csr.row(v)].all()
+    chosen = ~balls_of_hops(graph, 1).spread(found.chosen, np.flatnonzero(~include & (question.weights == 0)))
     return Solution(chosen, max(0.0, question.weights.sum() - found.bound), found.method)
-
-
-def _edge_rows(graph: Graph) -> Csr:
-    """A row for each edge, with its two ends: a cover is a hitting set of these."""
-    ends = int32(graph.csr.edges().ravel())
-    return Csr(np.arange(0, len(ends) + 1, 2), ends)
 
 
 def check_vertex_cover(graph: Graph, vertices: Array) -> None:
     outside = ~indicator(len(graph), vertices)
-    refuse_answer(graph, np.flatnonzero(outside & (graph.csr.matrix() @ outside)), "ends of uncovered edges")
+    refuse_answer(graph, with_a_neighbor_inside(graph, outside), "ends of uncovered edges")

@@ -208,6 +208,12 @@ class CostBalls(Balls):
     def nested_by(self) -> tuple[Csr, ...]:
         return ()
 
+    def twin_classes(self) -> Array:
+        return np.arange(self.n)
+
+    def among(self, vertices: Array) -> "CostBalls":
+        return self
+
 
 def _tidy(holders: Csr, closed: bool) -> Csr:
     """Two transpositions sort the rows."""

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tww_neo4j.graph.csr import Csr, offsets, ranks, transpose
+from tww_neo4j.graph.csr import Csr, offsets, ranks, stacked, transpose
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.runtime.limits import size_limit
@@ -21,6 +21,7 @@ _MOST_ENTRIES = 20_000_000  # of all rows
 _FIRST_ENTRIES = 500_000  # a round adds so many, or as many as there are
 _ROUND_SHARE = 0.15  # of the time that is left
 _SAMPLING_AFTER = 0.2  # of the time
+_ROUNDING = 1e-12  # the share by which a product of floats may be too large
 
 # From the rows over the open vertices, and an earlier answer on those.
 RowSolver = Callable[[Csr, Array | None, Clock], Solution]
@@ -60,8 +61,9 @@ class Domination:
             return most is not None and solution.chosen.sum() > most, self.costs[solution.chosen].sum()
 
         answers = [] if start is None else [Solution(self._completed(start[self.open]), 0, "start")]
-        answers.append(Solution(self._completed(np.zeros(len(self.open), bool)), 0, "greedy"))
-        best = min(answers, key=rank)._replace(bound=self._disjoint_balls_bound())
+        promising = self.balls.head_start(self.include, self._best_first, self.costs)
+        answers.append(Solution(self._completed(promising[self.open]), 0, "greedy"))
+        best = min(answers, key=rank)._replace(bound=self._first_bound())
         rows = Csr(offsets([]), np.empty(0, np.int32))
         partial = np.zeros(len(self.open), bool)
         is_last = False
@@ -94,9 +96,17 @@ class Domination:
         chosen = self.balls.spread(self._whole(partial), self._smallest_first, self._center_of)
         return self.balls.pruned(chosen, self._best_first[::-1])
 
-    def _disjoint_balls_bound(self) -> float:
-        """Vertices more than twice the radius apart each need a dominator of their own."""
+    def _first_bound(self) -> float:
         missed = self._missed(np.zeros(len(self.open), bool))
+        return max(self._disjoint_balls_bound(missed), self._counting_bound(missed)) if len(missed) else 0.0
+
+    def _counting_bound(self, missed: Array) -> float:
+        """Each vertex costs at least the least that a ball costs for each of its own."""
+        least = (self.costs / self.balls.most_sizes())[self.open].min()
+        return float(np.ceil(len(missed) * least * (1 - _ROUNDING)))
+
+    def _disjoint_balls_bound(self, missed: Array) -> float:
+        """Vertices more than twice the radius apart each need a dominator of their own."""
         apart = self.balls.doubled().spread(np.zeros(len(self.costs), bool), missed)
         cheapest = self.balls.first_within(self.open[np.argsort(self.costs[self.open], kind="stable")])
         return float(self.costs[cheapest[apart]].sum())
@@ -120,7 +130,7 @@ class Domination:
         centers = missed[self.balls.much_alike().spread(np.zeros(len(self.costs), bool), missed)[missed]]
         entries = len(rows.indices)
         new = transpose(*self._columns(centers, min(self._next_room(rows), self._room - entries), clock))
-        return Csr(np.append(rows.indptr, entries + new.indptr[1:]), np.append(rows.indices, new.indices))
+        return stacked(rows, new)
 
     def _by_samples(self, partial: Array, room: int, clock: Clock) -> Array:
         """Add greedily what dominates a sample of the missed vertices, until none is missed or time is up."""

@@ -12,14 +12,16 @@ from tww_neo4j.graph.csr import Csr, from_pairs, induced, ranks, submatrix
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.runtime.limits import size_limit
+from tww_neo4j.search import highs
 from tww_neo4j.search.balls.walks import Balls
 from tww_neo4j.search.covering.reductions import supersets
-from tww_neo4j.search.incumbent import Solution
+from tww_neo4j.search.incumbent import ANY_GOAL, Incumbent, Solution
 
 _MOST_ENTRIES = 20_000_000  # of one round's graph
 _FIRST_CANDIDATES = 1000
 _LISTING_SHARE = 0.15  # of the time that is left, for a round's graph
 _SOLVING_SHARE = 0.15
+_HIGHS_SHARE = 0.5
 _NOISE = 0.7  # on the logarithm of a candidate's promise, so that rounds differ
 _CROWDED = 3.0  # times less promising is a vertex that would displace two members or more
 
@@ -53,6 +55,8 @@ class Scattering:
         answers = [] if start is None else [Solution(self._completed(start), 0, "start")]
         answers.append(Solution(self._completed(np.zeros(len(self.weights), bool)), 0, "greedy"))
         best = max(answers, key=self._rank)._replace(bound=self._cluster_bound())
+        if not is_enough(best):
+            best = self._by_highs(best, clock.within(share=_HIGHS_SHARE))
         rng = np.random.default_rng(seed % 2**63)
         count = _FIRST_CANDIDATES
         useful = self.free if clock.expired else self._useful()
@@ -82,6 +86,21 @@ class Scattering:
             count = 2 * len(vertices)
         return best
 
+    def _by_highs(self, first: Solution, clock: Clock) -> Solution:
+        """Where the conflicts come as cliques, a program has a row for each."""
+        cliques = self.balls.cliques()
+        if cliques is None or self.size is not None:
+            return first
+        weights = self.weights[self.free]
+        best = Incumbent(-weights, first.chosen[self.free], first.method, ANY_GOAL, clock)
+        best.prove(-first.bound)
+        rows = submatrix(cliques, np.arange(cliques.n), self.free, self.balls.n)
+        highs.improve(highs.packing(weights, rows), best, clock)
+        found = best.solution()
+        chosen = np.zeros_like(first.chosen)
+        chosen[self.free] = found.chosen
+        return Solution(self._completed(chosen), -found.bound, found.method)
+
     def _rank(self, solution: Solution) -> tuple[int, float]:
         return 0 if self.size is None else solution.chosen.sum(), self.weights[solution.chosen].sum()
 
@@ -96,24 +115,19 @@ class Scattering:
 
     def _useful(self) -> Array:
         """A vertex is of no use if another weighs as much and has no neighbour that it lacks: its ball is smaller."""
-        graph = self.balls.graph
         useful = self.free
         for rows in self.balls.nested_by():
-            rows = submatrix(rows, useful, np.arange(graph.n), graph.n)
-            useful = useful[(rows.degrees == 0) | ~supersets(rows, graph.n, self.weights[useful])]
+            columns = int(rows.indices.max(initial=0)) + 1
+            rows = submatrix(rows, useful, np.arange(columns), columns)
+            useful = useful[(rows.degrees == 0) | ~supersets(rows, columns, self.weights[useful])]
         return useful
 
     def _cluster_bound(self) -> float:
-        """A ball of half the radius holds one member at most."""
-        half = self.balls.halved()
-        largest_first = np.argsort(-self._sizes, kind="stable")
-        # Hubs make good clusters, and so do centres that lie apart where there are no hubs.
-        apart = half.spread(np.zeros(len(self.weights), bool), largest_first)
-        orders = (largest_first, largest_first[apart[largest_first]])
-        return min(self._heaviest_of_each(half.first_within(order)) for order in orders)
+        """A cluster holds one member at most."""
+        return min(map(self._heaviest_of_each, self.balls.clusterings(self._sizes)))
 
     def _heaviest_of_each(self, cluster: Array) -> float:
-        heaviest = np.full(len(cluster), -np.inf)
+        heaviest = np.full(cluster.max(initial=0) + 1, -np.inf)
         np.maximum.at(heaviest, cluster[self.free], self.weights[self.free])
         return float(np.sort(heaviest[np.isfinite(heaviest)])[::-1][: self.size].sum())
 
@@ -121,7 +135,6 @@ class Scattering:
         self, members: Array, useful: Array, count: int, rng: np.random.Generator, clock: Clock
     ) -> tuple[Array, Csr]:
         """The members and up to `count` others, ascending, and the conflicts among them."""
-        graph = self.balls.graph
         others = useful[~members[useful]]
         is_crowded = self.balls.two_nearest(members)[others, 1] >= 0
         promise = (
@@ -129,7 +142,7 @@ class Scattering:
         )
         candidates = others[np.argsort(-promise, kind="stable")[:count]]
         vertices = np.union1d(np.flatnonzero(members), candidates)
-        rank = ranks(graph.n, vertices)
+        rank = ranks(self.balls.n, vertices)
         # Members have no conflicts with each other, so the candidates' balls hold them all.
         rows = self.balls.holders(candidates, rank, min(_MOST_ENTRIES, size_limit()), clock.flag)
         conflicts = from_pairs(len(vertices), rank[candidates[rows.owners()]], rows.indices)

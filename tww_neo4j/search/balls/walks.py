@@ -4,12 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tww_neo4j.graph.csr import Csr, from_pairs, int32, neighbors
-from tww_neo4j.graph.traversal import balls_around, power, small_power
+from tww_neo4j.contraction.tree import leaders
+from tww_neo4j.contraction.twins import merge_twins
+from tww_neo4j.graph.csr import Csr, from_pairs, induced, int32, neighbors
+from tww_neo4j.graph.traversal import balls_around, components, power, small_power
 from tww_neo4j.runtime.jit import Array, i64, kernel, step
+from tww_neo4j.search.hub_reductions import best_of_each
 
-_MOST_SIZING_STEPS = 6  # longer walks say no more about which balls are large
+MOST_SIZING_STEPS = 6  # longer walks say no more about which balls are large
 _MOST_PRUNING_ROUNDS = 20
+_ACROSS_A_MODULE = 2  # hops
 _LEAST_SEPARATION = 2  # hops. Vertices that are closer have much the same ball.
 
 
@@ -95,7 +99,7 @@ def _drop_backed(order: Array, partners: Csr, chosen: Array) -> int:
 def count_walks(graph: Csr, steps: int) -> Array:
     matrix = graph.matrix(dtype=np.float32)
     walks = np.ones(graph.n)
-    for _ in range(min(steps, _MOST_SIZING_STEPS)):
+    for _ in range(min(steps, MOST_SIZING_STEPS)):
         walks = walks + matrix @ walks
     return walks
 
@@ -107,9 +111,21 @@ class Balls:
         self.graph = graph
         self.radius = min(radius, graph.n)
 
+    @property
+    def n(self) -> int:
+        return self.graph.n
+
     def rough_sizes(self, inwards: bool = False) -> Array:
         """The number of walks from each vertex, or to it, which ranks the balls much as their sizes do."""
         return count_walks(self.graph, self.radius)
+
+    def most_sizes(self) -> Array:
+        """No ball is larger."""
+        return np.full(self.n, self.n)
+
+    def head_start(self, chosen: Array, candidates: Array, costs: Array) -> Array:
+        """Adds good centres, if a quick rule for those is known."""
+        return chosen
 
     def first_within(self, order: Array) -> Array:
         """For each vertex the first of `order` whose ball holds it, or -1."""
@@ -132,10 +148,10 @@ class Balls:
         chosen = chosen.copy()
         for _ in range(_MOST_PRUNING_ROUNDS):
             first, second = self.two_nearest(chosen).T
-            is_needed = np.zeros(self.graph.n, bool)
+            is_needed = np.zeros(self.n, bool)
             is_needed[first[(first >= 0) & (second < 0)]] = True
             is_shared = second >= 0
-            partners = from_pairs(self.graph.n, first[is_shared], second[is_shared])
+            partners = from_pairs(self.n, first[is_shared], second[is_shared])
             if not _drop_backed(int32(order[(chosen & ~is_needed)[order]]), partners, chosen):
                 break
         return chosen
@@ -171,3 +187,34 @@ class Balls:
     def nested_by(self) -> tuple[Csr, ...]:
         """Rows such that, where one vertex's lies within another's, so does its ball."""
         return (power(self.graph, 1, closed=True), self.graph)[: self.radius]
+
+    def clusterings(self, sizes: Array) -> list[Array]:
+        """Ways to give each vertex a cluster, within which any two are in each other's ball."""
+        half = self.halved()
+        largest_first = np.argsort(-sizes, kind="stable")
+        # Hubs make good centres, and so do vertices that lie apart where there are no hubs.
+        apart = half.spread(np.zeros(self.n, bool), largest_first)
+        return [half.first_within(largest_first), half.first_within(largest_first[apart[largest_first]])]
+
+    def cliques(self) -> Csr | None:
+        """Rows that hold just the pairs of `power`, if those are at hand."""
+        return None
+
+    def twin_classes(self) -> Array:
+        """A number for each vertex. Those that share one have the same ball.
+
+        Twins, and all that merging twins makes of them, are two hops apart at most if they are connected.
+        """
+        if self.radius < _ACROSS_A_MODULE:
+            return np.arange(self.n)
+        pairs = merge_twins(self.graph).pairs
+        component = components(self.graph)
+        return leaders(self.n, pairs[component[pairs[:, 0]] == component[pairs[:, 1]]])
+
+    def among(self, vertices: Array) -> "Balls":
+        """On ascending vertices, among which is one of each twin class."""
+        return Balls(induced(self.graph, vertices), self.radius)
+
+    def enough_for_packing(self, is_free: Array, weights: Array, start: Array) -> Array:
+        """Vertices for `among`, whose free ones hold a heaviest scattered set of any size."""
+        return best_of_each(self.twin_classes(), is_free, weights, start)

@@ -43,14 +43,16 @@ def clique_bound(graph: Csr, enough: int, clock: Clock, seed: int) -> int:
 class Descent:
     """Takes one colour after another from a proper colouring. `fixed` marks vertices that keep theirs."""
 
-    def __init__(self, graph: Csr, colors: Array, method: str, fixed: Array, k: int | None) -> None:
+    def __init__(
+        self, graph: Csr, colors: Array, method: str, fixed: Array, k: int | None, least: int = 0
+    ) -> None:
         self.graph = graph
         self.colors = colors
         self.method = method
         self.fixed = fixed
         self.k = k
         self.value = count_colors(colors)
-        self.bound = max(count_colors(colors[fixed]), min(1, graph.n) + min(1, graph.m))
+        self.bound = max(least, count_colors(colors[fixed]), min(1, graph.n) + min(1, graph.m))
         self._lock = threading.Lock()
 
     @property

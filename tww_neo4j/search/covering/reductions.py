@@ -88,6 +88,11 @@ def supersets(rows: Csr, n: int, weights: Array) -> Array:
     return _needless(rows, transpose(rows, n), weights, _steps_for(rows), drop_larger=True)
 
 
+def subsets(rows: Csr, n: int) -> Array:
+    """A mask of rows that lie within another. Of equal rows one stays."""
+    return _needless(rows, transpose(rows, n), np.zeros(rows.n), _steps_for(rows), drop_larger=False)
+
+
 def reduce(rows: Csr, costs: Array) -> Core:
     """Take the element of each one-element set; drop supersets, and elements that another can replace."""
     taken = np.zeros(len(costs), bool)

@@ -10,11 +10,10 @@ import numpy as np
 
 from tww_neo4j.graph.csr import int32
 from tww_neo4j.graph.traversal import components
-from tww_neo4j.paper.shortest_paths import Network
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.search.distances.batches import BATCH
 from tww_neo4j.search.distances.many import depths
-from tww_neo4j.search.distances.single import AnyNetwork, distances_from
+from tww_neo4j.search.distances.single import AnyNetwork, HopNetwork, distances_from
 
 _LEAST_SEARCHES = 7
 _SEARCHES_PER_BATCH = 4  # a batch costs about as much as this many single searches
@@ -29,7 +28,7 @@ class Farthest(NamedTuple):
 def farthest_pair(net: AnyNetwork, client: Any) -> Farthest:
     if net.n == 0:
         return Farthest(0, int32([]))
-    is_weighted = not isinstance(net, Network)
+    is_weighted = not isinstance(net, HopNetwork)
     backwards = net.reversed()
     upper = _first_upper_bounds(net)
     lower = np.zeros_like(upper)
@@ -75,9 +74,9 @@ def _first_upper_bounds(net: AnyNetwork) -> Array:
     if net.directed:
         hops = np.where(net.across.degrees > 0, net.n - 1, 0)
     else:
-        component = components(net.across)
+        component = components(net.across)[: net.n]
         hops = np.bincount(component)[component] - 1
-    if isinstance(net, Network):
+    if isinstance(net, HopNetwork):
         return int32(hops)
     return hops * net.arcs.lengths.max(initial=0) * (1 + _ROUNDING)
 

@@ -12,7 +12,8 @@ from tww_neo4j.runtime.cluster import lanes, spread
 from tww_neo4j.runtime.jit import Array
 from tww_neo4j.search.distances.batches import BATCH, nearby_batches, search_batch
 from tww_neo4j.search.distances.dijkstra import search_each
-from tww_neo4j.search.distances.single import AnyNetwork
+from tww_neo4j.search.distances.hubs import HubNetwork
+from tww_neo4j.search.distances.single import AnyNetwork, HopNetwork
 
 _BLOCK_CELLS = 1 << 24  # distances in one block
 _LEAST_CELLS = 1 << 19  # fewer do not repay a thread
@@ -53,7 +54,7 @@ class RowSearch(NamedTuple):
 
 def depths(net: AnyNetwork, wanted: Array, client: Any) -> Array:
     """The eccentricity of each `wanted` vertex, and 0 for the others."""
-    values = np.zeros(net.n, np.int64 if isinstance(net, Network) else np.float64)
+    values = np.zeros(net.n, np.int64 if isinstance(net, HopNetwork) else np.float64)
     blocks = split(_in_step(net, wanted), net.n, client)
     for sources, found in zip(blocks, spread(client, _depths_from, net, blocks)):
         values[sources] = found
@@ -70,20 +71,35 @@ def split(sources: Array, n: int, client: Any) -> list[Array]:
 
 
 def _search(net: AnyNetwork, sources: Array, limit: Any, out: Array, rows: Array) -> Array:
+    if isinstance(net, HubNetwork):
+        return _search_hubs(net, sources, limit, out, rows)
     if not isinstance(net, Network):
         return search_each(net.arcs, sources, limit, out, rows)
     batches = (slice(begin, begin + BATCH) for begin in range(0, len(sources), BATCH))
     return np.concatenate([search_batch(net, sources[batch], limit, out, rows[batch]) for batch in batches])
 
 
+def _search_hubs(net: HubNetwork, sources: Array, limit: int, out: Array, rows: Array) -> Array:
+    if len(out) == 0:
+        return _search(net.steps, sources, 2 * limit, out, rows) >> 1
+    # A hub may lie one step past the farthest vertex.
+    most_steps = min(2 * limit, 2 * np.iinfo(out.dtype).max + 1)
+    steps = np.empty((len(sources), net.steps.n), np.min_scalar_type(-min(most_steps, net.steps.n) - 1))
+    depth = _search(net.steps, sources, most_steps, steps, int32(np.arange(len(sources))))
+    out[rows] = steps[:, : net.n] >> 1
+    return depth >> 1
+
+
 def _depths_from(net: AnyNetwork, sources: Array) -> Array:
-    if isinstance(net, Network):
+    if isinstance(net, HopNetwork):
         return _search(net, sources, net.n, np.empty((0, 0), np.int8), sources)
     return _search(net, sources, np.inf, np.empty((0, 0)), sources)
 
 
 def _in_step(net: AnyNetwork, wanted: Array) -> Array:
     """Sources that lie close together, in the tree or the graph, reach each vertex at nearly the same level."""
+    if isinstance(net, HubNetwork):
+        return _in_step(net.steps, net.padded(wanted))
     if not isinstance(net, Network):
         return int32(np.flatnonzero(wanted))
     if net.has_tree:

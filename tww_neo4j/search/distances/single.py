@@ -12,6 +12,7 @@ from tww_neo4j.graph.arcs import Arcs
 from tww_neo4j.graph.csr import Csr, int32
 from tww_neo4j.graph.paths import (
     DISTANCE,
+    PARENT,
     are_all_reached,
     new_search_tree,
     record_level,
@@ -21,8 +22,10 @@ from tww_neo4j.paper.shortest_paths import Network
 from tww_neo4j.runtime.jit import Array, i64, kernel, step, u32, u64
 from tww_neo4j.search.distances import dijkstra
 from tww_neo4j.search.distances.dijkstra import WeightedNetwork
+from tww_neo4j.search.distances.hubs import HubNetwork
 
-AnyNetwork = Network | WeightedNetwork
+HopNetwork = Network | HubNetwork
+AnyNetwork = HopNetwork | WeightedNetwork
 
 _WORTH_LOOKING_BACK = 4  # entries for each vertex; a sparser graph never repays a scan of all vertices
 _AHEAD_COST = 3  # following an entry from the frontier costs about as much as this many from the other side
@@ -114,8 +117,11 @@ def _plain_hops(graph: Csr, back: Csr, sources: Array, targets: Array, limit: in
     return found
 
 
-def hops(net: Network, sources: Array, targets: Array, limit: int) -> Array:
+def hops(net: HopNetwork, sources: Array, targets: Array, limit: int) -> Array:
     """As from `new_search_tree`. Ends after `limit` levels, or the last target's."""
+    if isinstance(net, HubNetwork):
+        steps = hops(net.steps, sources, targets, 2 * limit)
+        return np.stack((steps[DISTANCE, : net.n] >> 1, net.parents(steps[PARENT])))
     if net.has_tree:
         return shortest_paths.hops(net, sources, targets, limit)
     return _plain_hops(net.across, net.back, sources, targets, limit)
@@ -125,6 +131,10 @@ def lightest_paths(
     net: AnyNetwork, sources: Array, weights: Array | None, limit: float
 ) -> tuple[Array, Array]:
     """Distances and parents, or -1, where edges or vertices have weights. A vertex's is paid on entering it."""
+    if isinstance(net, HubNetwork):
+        assert weights is not None
+        distance, parent = lightest_paths(net.steps, sources, net.padded(weights), limit)
+        return distance[: net.n], net.parents(parent)
     if isinstance(net, Network):
         assert weights is not None
         if net.has_tree:
@@ -135,6 +145,6 @@ def lightest_paths(
 
 
 def distances_from(net: AnyNetwork, source: int) -> Array:
-    if isinstance(net, Network):
+    if isinstance(net, HopNetwork):
         return hops(net, int32([source]), int32([]), net.n)[DISTANCE]
     return dijkstra.paths(net.arcs, int32([source]), np.inf)[0]

@@ -5,7 +5,7 @@ import numpy as np
 from tww_neo4j.contraction.modules import Piece, decompose
 from tww_neo4j.contraction.tree import survivors
 from tww_neo4j.contraction.twins import Twins, merge_twins
-from tww_neo4j.graph.csr import Csr, induced
+from tww_neo4j.graph.csr import Csr, edge_rows, induced
 from tww_neo4j.graph.traversal import components, two_sides
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.jit import Array
@@ -155,6 +155,6 @@ def _solve_piece(graph: Csr, weights: Array, goal: Goal, clock: Clock, seed: int
             provers.by_highs(graph, best)
 
     if not clock.expired:
-        race(Csr(2 * np.arange(graph.m + 1), graph.edges().ravel()), best, prover, seed)
+        race(edge_rows(graph), best, prover, seed)
     cover = best.solution()
     return Solution(~cover.chosen, total - cover.bound, cover.method)
