@@ -110,7 +110,7 @@ def test_size_limit_and_estimate(town):
     assert (estimate["nodeCount"], estimate["relationshipCount"]) == (4, 4)
     cypher(town, "MATCH (x:Club) UNWIND range(1, 30) AS i CREATE (:Fan)-[:IN]->(x)")
     with pytest.raises(tww.LimitError, match=r"Club \{title: 'Chess'\}.* 30 neighbours"):
-        town.pull(node_labels="Fan", via_labels="Club", size_limit=100)
+        town.pull(node_labels="Fan", via_labels="Club", size_limit=100).edges()
 
 
 def test_connection_errors_name_the_cause_and_never_the_password(server):
@@ -143,3 +143,19 @@ def test_a_driver_of_ones_own_stays_open(db):
     with tww.Database(db.driver, "neo4j") as wrapped:
         assert len(wrapped.pull()) == 0
     assert value(db, "RETURN 1") == 1
+
+
+def test_a_large_hub_is_solved_and_written_without_its_pairs(db):
+    cypher(db, "CREATE (:Firm {name: 'Big'}), (:Fan {id: -1})-[:IN]->(:Fan {id: -2})")
+    for begin in range(0, 12_000, 4000):
+        hire = "MATCH (f:Firm) UNWIND range($begin, $begin + 3999) AS i CREATE (:Fan {id: i})-[:IN]->(f)"
+        cypher(db, hire, begin=begin)
+    cypher(db, "MATCH (a:Fan {id: -1}), (b:Fan {id: 5}) CREATE (a)-[:IN]->(b)")
+    fans = {"nodeLabels": ["Fan"], "viaLabels": ["Firm"], "keyProperty": "id"}
+    [row] = db.run("independentSet.write", fans, writeLabel="Panel").itertuples()
+    assert (row.value, row.optimal, row.relationshipCount) == (2, True, 12_000 * 11_999 // 2 + 2)
+    assert db.run("coloring.stats", fans).value.tolist() == [12_000]
+    assert db.run("dominatingSet.stats", fans).value.tolist() == [2]
+    assert db.run("bfs.stats", fans, sourceKey=-2).maxDistance.tolist() == [3]
+    with pytest.raises(tww.LimitError, match=r"Firm \{name: 'Big'\}.* 12,000 neighbours"):
+        db.run("clique.stats", fans)

@@ -13,20 +13,20 @@ import tww_neo4j as tww
 from tests.servers import cypher, eventually
 
 
+def on_loopback(workers):
+    # Dask serves HTTP even with no dashboard, and on every interface unless told otherwise.
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+    )
+
+
 @pytest.fixture(scope="module")
 def client(server):
-    # Dask serves HTTP even with no dashboard, and on every interface unless told otherwise.
-    local = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
-    with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            scheduler_kwargs=local,
-        ) as cluster,
-        Client(cluster) as connected,
-    ):
+    with on_loopback(2) as cluster, Client(cluster) as connected:
         yield connected
 
 
@@ -61,6 +61,44 @@ def test_direction_weights_and_rules_travel_to_the_cluster(client):
         there = solve(client=client, time_limit=100)
         there.check()
         assert (there.value, there.optimal) == (solve(time_limit=100).value, True)
+
+
+def workers_that_ran(client, work):
+    client.run(lambda dask_worker: dask_worker.state.log.clear())
+    work()
+    logs = client.run(lambda dask_worker: list(dask_worker.state.log))
+    ran = {
+        worker: [entry for entry in log if "put-in-memory" in entry and not entry[0].endswith("shared")]
+        for worker, log in logs.items()
+    }
+    return {worker for worker, tasks in ran.items() if tasks}
+
+
+def test_both_workers_get_work(db, client):
+    graph = tww.Graph.from_networkx(nx.gnm_random_graph(3000, 9000, seed=1))
+    cypher(db, "UNWIND range(1, 40) AS day CREATE (:Exam {day: day})-[:CLASH]->(:Exam {day: day})")
+    for work in (
+        partial(tww.eccentricities, graph, client=client),
+        partial(tww.all_pairs_distances, graph, max_distance=2, client=client),
+        partial(db.run, "coloring.stats", partition_property="day", client=client),
+    ):
+        assert len(workers_that_ran(client, work)) == 2
+
+
+def test_pairs_within_a_limit_come_back_whole(client, monkeypatch):
+    graph = tww.Graph.from_networkx(nx.gnm_random_graph(2500, 4000, seed=1))
+    here = tww.all_pairs_distances(graph, max_distance=2)
+    monkeypatch.setattr("tww_neo4j.problems.distances.all_pairs._EAGER_BYTES", 0)
+    there = tww.all_pairs_distances(graph, max_distance=2, client=client)
+    assert there.to_frame().equals(here.to_frame())
+    assert there.totals == here.totals
+    assert np.array_equal(there.matrix, here.matrix)
+
+
+def test_a_scheduler_with_no_workers_is_an_error(monkeypatch):
+    monkeypatch.setattr("tww_neo4j.runtime.cluster._WORKER_TIMEOUT", 0)
+    with on_loopback(0) as empty, Client(empty) as idle, pytest.raises(tww.SetupError, match="no workers"):
+        tww.eccentricities(nx.path_graph(5), client=idle)
 
 
 def test_a_worker_dies_midway(client):

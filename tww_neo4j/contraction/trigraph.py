@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tww_neo4j.graph.csr import Csr, degree, neighbors
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.graph.csr import Csr, degree
+from tww_neo4j.runtime.jit import Array, kernel, step, u32
 
 
 class Trigraph(NamedTuple):
@@ -43,15 +43,16 @@ def new_trigraph(graph: Csr) -> Trigraph:
         np.zeros(n, np.int8),
         np.full(n, True),
     )
-    t.target[:] = 0
+    t.target[entries:] = 0
     for v in range(n):
         t.start[v] = graph.indptr[v]
-        t.room[v] = degree(graph, v)
-        for at in neighbors(graph, v):
-            w = graph.indices[at]
-            t.target[at] = w
-            t.mirror[at] = graph.indptr[w] + t.size[w]
-            t.size[w] += 1
+        t.size[v] = t.room[v] = degree(graph, v)
+    # The rows are sorted, so each is met in its own order.
+    following = t.start.copy()
+    for at in range(entries):
+        w = t.target[at] = graph.indices[at]
+        t.mirror[at] = following[u32(w)]
+        following[u32(w)] += 1
     return t
 
 

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tww_neo4j.runtime.jit import Array, kernel, step
+from tww_neo4j.runtime.bits import AHEAD, prefetch
+from tww_neo4j.runtime.jit import Array, kernel, step, u32
 
 
 class Csr(NamedTuple):
@@ -143,24 +144,39 @@ def _group(n: int, rows: Array, entries: Array) -> Csr:
 @kernel
 def transpose(rows: Csr, columns: int) -> Csr:
     """Rows become columns. The result is sorted and has no repeats, whatever the input."""
+    entries = rows.indices[: rows.indptr[-1]]
     indptr = np.zeros(columns + 2, np.int64)
-    last = np.full(columns, -1, np.int32)
-    for row in range(len(rows.indptr) - 1):
-        for at in neighbors(rows, row):
-            column = rows.indices[at]
-            indptr[column + 2] += last[column] != row
-            last[column] = row
+    for column in entries:
+        indptr[u32(column) + 2] += 1
     _accumulate(indptr)
-    indices = np.empty(indptr[-1], np.int32)
-    last[:] = -1
+    indices = np.empty(len(entries), np.int32)
+    cursor = indptr[1:]
     for row in range(len(rows.indptr) - 1):
         for at in neighbors(rows, row):
-            column = rows.indices[at]
-            if last[column] != row:
-                last[column] = row
-                indices[indptr[column + 1]] = row
-                indptr[column + 1] += 1
-    return Csr(indptr[: columns + 1], indices)
+            if at + 2 * AHEAD < len(entries):
+                prefetch(cursor, entries[at + 2 * AHEAD])
+                prefetch(indices, cursor[u32(entries[at + AHEAD])])
+            column = u32(entries[at])
+            indices[cursor[column]] = row
+            cursor[column] += 1
+    used = _drop_repeats(indptr[: columns + 1], indices)
+    return Csr(indptr[: columns + 1], indices if used == len(indices) else indices[:used].copy())
+
+
+@step
+def _drop_repeats(indptr: Array, indices: Array) -> int:
+    """From sorted rows, in place. Returns how many entries are left."""
+    used = 0
+    begin = 0
+    for row in range(1, len(indptr)):
+        last = -1
+        for entry in indices[begin : indptr[row]]:
+            indices[used] = entry
+            used += entry != last
+            last = entry
+        begin = indptr[row]
+        indptr[row] = used
+    return used
 
 
 @kernel
@@ -206,8 +222,14 @@ def ranks(n: int, vertices: Array) -> Array:
     return rank
 
 
+def _is_everything(kept: Array, count: int) -> bool:
+    return len(kept) == count and np.array_equal(kept, np.arange(count))
+
+
 def submatrix(rows: Csr, kept_rows: Array, kept_columns: Array, columns: int) -> Csr:
     """Rows stay sorted if `kept_columns` is ascending."""
+    if _is_everything(kept_rows, rows.n) and _is_everything(kept_columns, columns):
+        return rows
     return _select(rows, int32(kept_rows), ranks(columns, kept_columns), int32([]), int32([]))
 
 
@@ -241,6 +263,22 @@ def complement(graph: Csr) -> Csr:
                 indices[used] = w
                 used += 1
         indptr[v + 1] = used
+    return Csr(indptr, indices)
+
+
+@kernel
+def with_loops(graph: Csr) -> Csr:
+    """Each row also has its own vertex."""
+    n = len(graph.indptr) - 1
+    indptr = graph.indptr + np.arange(n + 1)
+    indices = np.empty(indptr[-1], np.int32)
+    for v in range(n):
+        own = indptr[v]
+        for at in neighbors(graph, v):
+            w = graph.indices[at]
+            indices[at + v + (w > v)] = w
+            own += w < v
+        indices[own] = v
     return Csr(indptr, indices)
 
 

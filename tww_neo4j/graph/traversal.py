@@ -4,7 +4,7 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from tww_neo4j.graph.csr import Csr, degree, int32, neighbors, transpose
+from tww_neo4j.graph.csr import Csr, degree, int32, neighbors, transpose, with_loops
 from tww_neo4j.runtime.bits import raised
 from tww_neo4j.runtime.jit import Array, kernel, step
 from tww_neo4j.runtime.limits import size_limit, too_large
@@ -172,23 +172,23 @@ def refuse_power(first_rows: Csr, n: int, radius: object) -> NoReturn:
 
 
 def _first_balls(graph: Csr, radius: int, closed: bool, only_if_small: bool) -> Csr:
-    room = len(graph.indices) if radius <= 1 else min(graph.n**2, most_entries(only_if_small))
+    room = 0 if radius == 0 else min(graph.n**2, most_entries(only_if_small))
     everyone = np.arange(graph.n, dtype=np.int32)
     return balls_around(graph, everyone, radius, everyone, room + graph.n, np.zeros(1, np.uint8), closed)
 
 
 def small_power(graph: Csr, radius: int, closed: bool = False) -> Csr | None:
     """As `power`, or None if it is so large that a search does better without."""
-    if radius == 1 and not closed:
-        return graph
+    if radius == 1:
+        return with_loops(graph) if closed else graph
     rows = _first_balls(graph, radius, closed, only_if_small=True)
     return transpose(rows, graph.n) if rows.n == graph.n else None
 
 
 def power(graph: Csr, radius: int, closed: bool = False) -> Csr:
     """Row v lists the vertices within `radius` of v, and v itself if `closed`."""
-    if radius == 1 and not closed:
-        return graph
+    if radius == 1:
+        return with_loops(graph) if closed else graph
     rows = _first_balls(graph, radius, closed, only_if_small=False)
     if rows.n < graph.n:
         refuse_power(rows, graph.n, radius)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from tww_neo4j.database.pull.nearby import Reach
 from tww_neo4j.database.settings import Settings
 from tww_neo4j.errors import InputError
+from tww_neo4j.graph.graph import Graph
 from tww_neo4j.problems.common.results import Result
 from tww_neo4j.procedures.arguments import Inputs
 from tww_neo4j.procedures.settings import PULL_SETTINGS, Source
@@ -40,6 +42,7 @@ class Algorithm:
         solver: takes the `Inputs`, and as keywords the settings of `reads` that are not the pull's.
         rows: a list or array for each column of `stream`, with vertices for nodes.
         writes, kinds: the further settings of `write`, and the kinds of output that it can make.
+        reach: for a search that needs only a part of the graph; from the settings, and the solver with those.
     """
 
     name: str
@@ -52,6 +55,7 @@ class Algorithm:
     writes: type[Settings] | None = None
     kinds: tuple[str, ...] = ()
     follows_weights: bool = False  # of relationships
+    reach: Callable[[Any, Callable[[Graph], Any]], Reach] | None = None
 
     def solve(self, config: Source, inputs: Inputs) -> Any:
         """Every setting is passed on, so one that the solver lacks fails instead of being ignored."""

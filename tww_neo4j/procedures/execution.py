@@ -12,6 +12,7 @@ from tww_neo4j.database.connection import Connection
 from tww_neo4j.database.owned.outputs import LABEL, NODE, PROPERTY, RELATIONSHIP
 from tww_neo4j.database.owned.target import Target
 from tww_neo4j.database.pull.entry import pull
+from tww_neo4j.database.pull.nearby import pull_nearby
 from tww_neo4j.database.pull.request import Request
 from tww_neo4j.database.pull.snapshot_cache import SnapshotCache
 from tww_neo4j.database.stored.header import Header
@@ -22,6 +23,7 @@ from tww_neo4j.database.subgraph.origin import Origin
 from tww_neo4j.database.write import writer
 from tww_neo4j.database.write.writer import Share
 from tww_neo4j.errors import InputError
+from tww_neo4j.graph.graph import Graph
 from tww_neo4j.graph.ids import objects
 from tww_neo4j.problems.answers import check_answer
 from tww_neo4j.procedures import settings
@@ -99,9 +101,8 @@ def solve(procedure: Procedure, config: Any, inputs: Inputs, element_ids: bool =
     if procedure.mode != "write":
         check_answer(result)
     summary = {column: fact.of_result(result) for column, fact in algorithm.summary.items()}
-    summary |= graph.summary
+    summary |= {"nodeCount": len(graph), "relationshipCount": graph.counted_edges} | graph.summary
     summary |= {"method": getattr(result, "sequence", result).method, "computeMillis": _millis(began)}
-    summary |= {"nodeCount": len(graph), "relationshipCount": graph.counted_edges}
     if procedure.mode != "stream":
         return Answer(Table.of_rows(procedure.columns, []), summary, result)
     rows = Table(algorithm.stream, list(algorithm.rows(result)))
@@ -150,11 +151,11 @@ def _prepare(
     db: Connection, procedure: Procedure, config: Any, request: Request, policy: Policy, share: Share | None
 ) -> tuple[Inputs, Target | None]:
     if isinstance(config, settings.WritesSequence):
-        inputs = _inputs(db, procedure, _for_storing(db, request, config), policy)
+        inputs = _inputs(db, procedure, config, _for_storing(db, request, config), policy)
         if not config.warm_start:
             inputs = inputs._replace(graph=inputs.graph.copy_with())
         return inputs, None
-    inputs = _inputs(db, procedure, request, policy)
+    inputs = _inputs(db, procedure, config, request, policy)
     target = share.target if share else target_of(config, Origin.of(inputs.graph).definition)
     # A search takes long enough for a refusal to be worth having before it.
     if target and isinstance(config, settings.Timed):
@@ -178,7 +179,7 @@ def _write(
     return {**written.counts, "error": written.error}
 
 
-def _inputs(db: Connection, procedure: Procedure, request: Request, policy: Policy) -> Inputs:
+def _inputs(db: Connection, procedure: Procedure, config: Any, request: Request, policy: Policy) -> Inputs:
     # A cached snapshot holds nothing of its nodes, so it serves only a summary that reads no property.
     needs_no_nodes = procedure.mode == "stats" and not request.definition.node_properties
     if policy.cache and request.snapshot and needs_no_nodes:
@@ -188,7 +189,16 @@ def _inputs(db: Connection, procedure: Procedure, request: Request, policy: Poli
             return Inputs(
                 graph, client=policy.client, find_key=partial(lookups.element_ids_by_key, db, stored)
             )
-    return Inputs(pull(db, request), client=policy.client)
+    nearby = _nearby(db, procedure, config, request)
+    return Inputs(pull(db, request) if nearby is None else nearby, client=policy.client)
+
+
+def _nearby(db: Connection, procedure: Procedure, config: Any, request: Request) -> Graph | None:
+    algorithm = procedure.algorithm
+    if algorithm is None or algorithm.reach is None or config.method != "auto" or config.partition_property:
+        return None
+    reach = algorithm.reach(config, lambda part: algorithm.solve(config, Inputs(part)))
+    return pull_nearby(db, request, reach, is_counted=procedure.mode != "stream")
 
 
 def _for_storing(db: Connection, request: Request, config: Any) -> Request:

@@ -1,9 +1,10 @@
-"""`partitionProperty`: each value is a subgraph of its own, pulled, solved and written by one task."""
+"""`partitionProperty`: each value is a subgraph of its own, pulled, solved and written by itself."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ from tww_neo4j.procedures.catalogue import Procedure, lookup
 from tww_neo4j.procedures.execution import COUNTER_ENDINGS, Answer, Policy, execute, target_of
 from tww_neo4j.procedures.table import Table
 from tww_neo4j.procedures.wording import for_a_procedure
-from tww_neo4j.runtime.cluster import spread
+from tww_neo4j.runtime.cluster import in_groups, spread
 from tww_neo4j.runtime.jit import Array
 
 
@@ -66,7 +67,12 @@ def _connected(database: Connection | _Login) -> Iterator[Connection]:
         yield db
 
 
-def _one_partition(work: _Work, value: Any) -> _Outcome:
+def _some_partitions(work: _Work, values: Sequence[Any]) -> list[_Outcome]:
+    with _connected(work.database) as db:
+        return [_one_partition(db, work, value) for value in values]
+
+
+def _one_partition(db: Connection, work: _Work, value: Any) -> _Outcome:
     procedure = lookup(work.procedure)
     definition = work.request.definition
     key = str(definition.partition_property)
@@ -75,17 +81,16 @@ def _one_partition(work: _Work, value: Any) -> _Outcome:
     )
     config = procedure.settings.parse(procedure.name, work.given)
     share = work.share._replace(partition=(key, value)) if work.share else None
-    with _connected(work.database) as db:
-        try:
-            answer = execute(db, procedure, config, request, Policy(element_ids=work.element_ids), share)
-        except (LeaseLostError, UnavailableError, LoginError):
-            raise  # These are no fault of this partition.
-        except (TwwError, MemoryError) as error:
-            summary = {"partition": value, "error": str(error) or "Out of memory.", "warnings": []}
-            return _Outcome(summary, bookmarks=db.bookmarks(), is_conflict=isinstance(error, ConflictError))
-        written = Origin.of(answer.result.graph).element_ids if share else objects([])
-        summary = answer.summary | {"partition": value}
-        return _Outcome(summary, replace(answer, result=None), written, db.bookmarks())
+    try:
+        answer = execute(db, procedure, config, request, Policy(element_ids=work.element_ids), share)
+    except (LeaseLostError, UnavailableError, LoginError):
+        raise  # These are no fault of this partition.
+    except (TwwError, MemoryError) as error:
+        summary = {"partition": value, "error": str(error) or "Out of memory.", "warnings": []}
+        return _Outcome(summary, bookmarks=db.bookmarks(), is_conflict=isinstance(error, ConflictError))
+    written = Origin.of(answer.result.graph).element_ids if share else objects([])
+    summary = answer.summary | {"partition": value}
+    return _Outcome(summary, replace(answer, result=None), written, db.bookmarks())
 
 
 def run_partitioned(
@@ -107,7 +112,8 @@ def run_partitioned(
     if policy.client is not None and db.address:
         database = _Login(db.address, db.lock_timeout, db.lease, db.bookmarks())
     work = _Work(database, procedure.name, given, request, policy.element_ids, share)
-    outcomes = list(spread(policy.client, _one_partition, work, values))
+    groups = spread(policy.client, _some_partitions, work, in_groups(values, policy.client))
+    outcomes = list(chain.from_iterable(groups))
     if isinstance(database, _Login):
         db.follow({bookmark for outcome in outcomes for bookmark in outcome.bookmarks})
 

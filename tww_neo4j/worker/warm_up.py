@@ -13,7 +13,9 @@ from tww_neo4j.contraction.modules import decompose
 from tww_neo4j.contraction.repair import repair_sequence
 from tww_neo4j.contraction.twins import confirm_twins
 from tww_neo4j.contraction.width import exact, lower_bounds
+from tww_neo4j.graph.csr import edge_rows
 from tww_neo4j.graph.graph import Graph
+from tww_neo4j.graph.hubs import Hubs
 from tww_neo4j.graph.traversal import power
 from tww_neo4j.paper.substitution import grid, lexicographic_power
 from tww_neo4j.problems.bicliques import bicliques
@@ -93,6 +95,14 @@ def _sets() -> None:
     balls.pruned(balls.spread(everyone < 2, everyone), everyone)
 
 
+def _hubs() -> None:
+    edges = _random_graph(30, 90)
+    graph = Graph(Hubs(edge_rows(edges.csr), len(edges)), edges.nodes)
+    for solver in (coloring, dominating_set):
+        solver(graph, time_limit=0)
+    repr(graph)
+
+
 def _others() -> None:
     graph = _random_graph(40, 350)
     roads = Graph.from_edges([(0, 1, 1), (1, 2, 1)], directed=True, edge_weight=True)
@@ -120,7 +130,7 @@ def _colorings(graph: Graph) -> None:
     backtrack(trial.graph, trial.k, trial.colors, trial.fixed, 1, never)
 
 
-_STAGES = (_sets, _sequences, _others, _roles)
+_STAGES = (_sets, _sequences, _others, _roles, _hubs)
 
 
 def warm_up() -> None:

@@ -1,9 +1,10 @@
 """`all_pairs_distances`."""
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from itertools import starmap
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,8 @@ _MOST_MEMORY = 0.8  # of what is free
 _ONE_BYTE = np.iinfo(np.int8).max
 _PREVIEW = 8  # rows and columns
 
+Answer = TypeVar("Answer")
+
 
 class Totals(NamedTuple):
     pair_count: int  # of the pairs that a path joins
@@ -39,6 +42,22 @@ class Pairs(NamedTuple):
     source: Array
     target: Array
     distance: Array
+
+
+def _are_pairs(directed: bool, sources: Array, rows: Array) -> Array:
+    """Without direction, each two nodes count once."""
+    targets = np.arange(rows.shape[1], dtype=np.int32)
+    compare = np.not_equal if directed else np.greater
+    return (rows >= 0) & compare(targets, int32(sources)[:, None])
+
+
+def _totals_of(directed: bool, sources: Array, rows: Array) -> Totals:
+    return Totals(int(np.count_nonzero(_are_pairs(directed, sources, rows))), rows.max().item())
+
+
+def _pairs_of(directed: bool, sources: Array, rows: Array) -> Pairs:
+    row, target = np.divmod(np.flatnonzero(_are_pairs(directed, sources, rows)), rows.shape[1])
+    return Pairs(int32(sources[row]), int32(target), rows[row, target])
 
 
 class DistancesResult(Result, internal=("totals", "vertex_pairs")):
@@ -77,18 +96,17 @@ class DistancesResult(Result, internal=("totals", "vertex_pairs")):
 
     @cached_property
     def totals(self) -> Totals:
-        pair_count = 0
-        longest = 0
-        for sources, rows in self._blocks():
-            pair_count += int(np.count_nonzero(self._are_pairs(sources, rows)))
-            longest = max(longest, rows.max().item())
-        return Totals(pair_count, longest)
+        parts = list(self._each_block(_totals_of))
+        return Totals(
+            sum(part.pair_count for part in parts), max((part.longest for part in parts), default=0)
+        )
 
-    def _are_pairs(self, sources: Array, rows: Array) -> Array:
-        """Without direction, each two nodes count once."""
-        targets = np.arange(len(self.nodes), dtype=np.int32)
-        compare = np.not_equal if self.graph.directed else np.greater
-        return (rows >= 0) & compare(targets, int32(sources)[:, None])
+    def _each_block(self, view: Callable[[bool, Array, Array], Answer]) -> Iterator[Answer]:
+        """On a cluster, only what `view` makes of the rows comes back."""
+        of_rows = partial(view, self.graph.directed)
+        if self._matrix is None:
+            return self._search.each_block(self._client, of_rows)
+        return starmap(of_rows, self._blocks())
 
     def blocks(self) -> Iterator[tuple[pd.Index, Array]]:
         """(source ids, their rows), a few rows at a time, for a graph of any size."""
@@ -116,11 +134,10 @@ class DistancesResult(Result, internal=("totals", "vertex_pairs")):
         kind = np.result_type(np.int32, self._search.dtype)
         found = [Pairs(int32([]), int32([]), np.empty(0, kind))]
         count = 0
-        for sources, rows in self._blocks():
-            row, target = np.nonzero(self._are_pairs(sources, rows))
-            count += len(row)
+        for pairs in self._each_block(_pairs_of):
+            count += len(pairs.source)
             check_size("The list of pairs", count)
-            found.append(Pairs(int32(sources[row]), int32(target), rows[row, target]))
+            found.append(pairs)
         return Pairs(*map(np.concatenate, zip(*found)))
 
     def _blocks(self) -> Iterator[tuple[Array, Array]]:

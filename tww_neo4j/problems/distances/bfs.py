@@ -28,7 +28,7 @@ _SEVERAL = (list, set)
 _NO_TARGETS = int32([])
 
 
-class PathsResult(Result, internal=("distance_of_vertex", "parent_vertex", "source_vertex")):
+class PathsResult(Result, internal=("distance_of_vertex", "parent_vertex", "source_vertex", "open_vertices")):
     """Shortest paths to the nodes that were reached."""
 
     written_as = ("property",)
@@ -103,6 +103,11 @@ class PathsResult(Result, internal=("distance_of_vertex", "parent_vertex", "sour
         shown = np.full(len(self.graph), -1.0)
         shown[self._reached] = self.distances.to_numpy()
         check_shortest_paths(self.graph, self._sources, shown, self.parent_vertex, self._weights, self._limit)
+
+    def open_vertices(self) -> Array:
+        """Those from which a further edge could lead to a node within the limit."""
+        least_step = 1 if self._weights is None and self.graph.lengths is None else 0
+        return self._reached[self.distance_of_vertex[self._reached] + least_step <= self._limit]
 
     def node_values(self) -> tuple[Array, Array]:
         return self._reached, self.distances.to_numpy()

@@ -1,12 +1,15 @@
 """Shortest paths, and what is read off them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from tww_neo4j.database.owned.outputs import PROPERTY, RELATIONSHIP
+from tww_neo4j.database.pull.nearby import Reach
 from tww_neo4j.database.settings import Amount, Distance, Name, Names, Values, about, required
 from tww_neo4j.errors import InputError
+from tww_neo4j.graph.graph import Graph
 from tww_neo4j.problems.distances.all_pairs import DistancesResult, all_pairs_distances
 from tww_neo4j.problems.distances.bfs import PathsResult, bfs
 from tww_neo4j.problems.distances.diameter import DiameterResult, diameter
@@ -69,6 +72,22 @@ def _paths(
     return bfs(inputs.graph, sources=sources, targets=targets, **keywords)
 
 
+def _reach(config: Paths, search: Callable[[Graph], PathsResult]) -> Reach:
+    def open_vertices(part: Graph) -> Array:
+        return search(part).open_vertices()
+
+    element_ids = (config.source_node, *config.source_nodes, *config.target_nodes)
+    keys = (config.source_key, *config.source_keys, *config.target_keys)
+    return Reach(
+        element_ids=tuple(each for each in element_ids if each is not None),
+        keys=tuple(each for each in keys if each is not None),
+        label=config.source_label,
+        is_bounded=bool(config.max_depth is not None or config.target_nodes or config.target_keys),
+        open_vertices=open_vertices,
+        written_property=getattr(config, "write_property", None),
+    )
+
+
 def _nearest_first(result: PathsResult) -> tuple[Array, ...]:
     vertices, distances = result.node_values()
     order = np.argsort(distances, kind="stable")
@@ -95,6 +114,7 @@ SPECS = (
         about="Shortest paths from one or more nodes. `sourceNode` is the nearest of them.",
         reads=Paths,
         solver=_paths,
+        reach=_reach,
         follows_weights=True,
         stream={"node": NODE, "distance": NUMBER, "parent": NODE, "sourceNode": NODE},
         rows=_nearest_first,

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tww_neo4j.graph.csr import Csr, group, incidence_graph, offsets, submatrix, transpose
-from tww_neo4j.graph.traversal import components
+from tww_neo4j.contraction.tree import find
+from tww_neo4j.graph.csr import Csr, group, neighbors, offsets, submatrix, transpose
 from tww_neo4j.runtime.clock import Clock
-from tww_neo4j.runtime.jit import Array
+from tww_neo4j.runtime.jit import Array, i64, kernel
 from tww_neo4j.search import highs
 from tww_neo4j.search.covering.bounds import dual_bound
 from tww_neo4j.search.covering.greedy import complete_greedily
@@ -56,18 +56,38 @@ def cheapest_cover(
     return Solution(chosen, bound, method_names(*methods))
 
 
+@kernel
+def _components(rows: Csr, n: int) -> Array:
+    """A number for each element, in the order of the components' first elements."""
+    leader = np.arange(n).astype(np.int32)
+    for row in range(len(rows.indptr) - 1):
+        first = n
+        for at in neighbors(rows, row):
+            other = find(leader, i64(rows.indices[at]))
+            if first < n and other != first:
+                leader[max(first, other)] = min(first, other)
+            first = min(first, other)
+    label = np.empty(n, np.int32)
+    count = 0
+    for element in range(n):
+        is_first = leader[element] == element
+        label[element] = count if is_first else label[leader[element]]
+        count += is_first
+    return label
+
+
 def _pieces(rows: Csr, n: int) -> Iterator[tuple[Array, Csr]]:
     """(elements, rows) of each batch of components, smallest first."""
     if rows.n == 0:
         return
-    label = components(incidence_graph(rows, n))
-    sizes = np.bincount(label[:n])
+    label = _components(rows, n)
+    sizes = np.bincount(label)
     by_size = np.argsort(sizes, kind="stable")
     batch = np.empty(len(sizes), np.int64)
     batch[by_size] = offsets(sizes[by_size])[1:] // max(_BATCH, n // _MOST_PIECES)
     count = int(batch.max()) + 1
-    elements = group(count, batch[label[:n]], np.arange(n))
-    sets = group(count, batch[label[n:]], np.arange(rows.n))
+    elements = group(count, batch[label], np.arange(n))
+    sets = group(count, batch[label[rows.indices[rows.indptr[:-1]]]], np.arange(rows.n))
     for number in np.flatnonzero(sets.degrees).tolist():
         yield elements.row(number), submatrix(rows, sets.row(number), elements.row(number), n)
 
@@ -101,7 +121,7 @@ def _contested(start: Array, found: Array, rows: Csr) -> tuple[Array, Csr]:
 def _close_to(start: Array, found: Array, rows: Csr, costs: Array, clock: Clock) -> Array:
     """As cheap as either answer, and as much like `start` as a mix of the two can be."""
     differing, contested = _contested(start, found, rows)
-    regions = components(incidence_graph(contested, len(differing)))[: len(differing)]
+    regions = _components(contested, len(differing))
     merged = adopt_gains(start, found, regions, costs)
     differing, contested = _contested(start, merged, rows)
     if len(differing):

@@ -25,8 +25,11 @@ def _ascend(rows: Csr, costs: Array, order: Array) -> Array:
         price[row] = np.inf
         for at in neighbors(rows, row):
             price[row] = min(price[row], left[rows.indices[at]])
-        for at in neighbors(rows, row):
-            left[rows.indices[at]] -= price[row]
+            if price[row] == 0:
+                break
+        if price[row] > 0:
+            for at in neighbors(rows, row):
+                left[rows.indices[at]] -= price[row]
     return price
 
 

@@ -2,13 +2,18 @@
 
 import numpy as np
 
-from tww_neo4j.graph.csr import Csr, neighbors
-from tww_neo4j.runtime.heap import new_heap, pop, put, sorted_order
+from tww_neo4j.graph.csr import Csr, degree, neighbors
+from tww_neo4j.runtime.bits import prefetch
+from tww_neo4j.runtime.heap import Heap, new_heap, pop, put, sorted_order
 from tww_neo4j.runtime.jit import Array, i64, kernel, step
+
+_BAND = 1.1  # The heap holds only prices up to this many times the best, and so stays in the cache.
 
 
 @step
 def _take(rows: Csr, columns: Csr, element: int, hits: Array, gain: Array) -> None:
+    for at in neighbors(columns, element):
+        prefetch(rows.indices, rows.indptr[columns.indices[at]])
     for at in neighbors(columns, element):
         row = columns.indices[at]
         hits[row] += 1
@@ -28,14 +33,17 @@ def _drop_if_needless(columns: Csr, element: int, hits: Array, chosen: Array) ->
 
 
 @step
-def _count(rows: Csr, chosen: Array, hits: Array, gain: Array) -> None:
-    """How many chosen elements hit each row, and how many missed rows each element would hit."""
-    for row in range(len(hits)):
-        for at in neighbors(rows, row):
-            hits[row] += chosen[rows.indices[at]]
-        if hits[row] == 0:
-            for at in neighbors(rows, row):
-                gain[rows.indices[at]] += 1
+def _line_up(heap: Heap, costs: Array, gain: Array) -> float:
+    """Put the elements that are nearly the best into the heap. Returns the bar that they meet."""
+    least = np.inf
+    for element in range(len(costs)):
+        if gain[element]:
+            least = min(least, costs[element] / gain[element])
+    bar = _BAND * least
+    for element in range(len(costs)):
+        if gain[element] and costs[element] / gain[element] <= bar:
+            put(heap, element, costs[element] / gain[element], element)
+    return bar
 
 
 @kernel
@@ -44,21 +52,26 @@ def complete_greedily(rows: Csr, columns: Csr, costs: Array, start: Array) -> Ar
     n = len(costs)
     chosen = start.copy()
     hits = np.zeros(len(rows.indptr) - 1, np.int32)
-    gain = np.zeros(n, np.int64)
-    _count(rows, chosen, hits, gain)
-    heap = new_heap(n)
+    gain = np.empty(n, np.int32)
     for element in range(n):
-        if gain[element]:
-            put(heap, element, costs[element] / gain[element], element)
+        gain[element] = degree(columns, element)
+    for element in range(n):
+        if chosen[element]:
+            _take(rows, columns, element, hits, gain)
+    heap = new_heap(n)
+    bar = _line_up(heap, costs, gain)
     # Gains only fall, so a key is renewed when it comes to the top.
     while heap.size[0]:
         key = heap.keys[0]
         element = i64(pop(heap))
-        if gain[element] and costs[element] / gain[element] > key:
-            put(heap, element, costs[element] / gain[element], element)
-        elif gain[element]:
+        price = costs[element] / gain[element] if gain[element] else np.inf
+        if price <= key:
             chosen[element] = True
             _take(rows, columns, element, hits, gain)
+        elif price <= bar:
+            put(heap, element, price, element)
+        if heap.size[0] == 0:
+            bar = _line_up(heap, costs, gain)
     for element in sorted_order(costs)[::-1]:
         if chosen[element]:
             _drop_if_needless(columns, element, hits, chosen)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tww_neo4j.graph.csr import Csr, degree, neighbors, position, submatrix, transpose
-from tww_neo4j.runtime.bits import ZERO, bit
-from tww_neo4j.runtime.jit import Array, i64, kernel, step
+from tww_neo4j.runtime.bits import AHEAD, ZERO, bit, prefetch
+from tww_neo4j.runtime.jit import Array, i64, kernel, step, u32
 from tww_neo4j.runtime.rng import mix
 
 _WORK = 60_000_000  # entries that all rounds together may rebuild
@@ -15,12 +15,32 @@ _WORTH_GOING_ON = 0.01  # of the entries, which the rounds that are left must pr
 # The steps that all searches for subsets together may take: so many for each entry, and so many more.
 _STEPS_PER_ENTRY = 5
 _LEAST_STEPS = 100_000_000
+_NO_ENTRY = 1 << 62
 
 
 class Core(NamedTuple):
     taken: Array  # bool over all elements
     elements: Array  # those still open
     rows: Csr  # the sets still to hit, over the open elements
+
+
+class _Matrix(NamedTuple):
+    """Both are kept, since to leave out entries is much quicker than to transpose."""
+
+    rows: Csr
+    columns: Csr
+
+    def without_rows(self, is_gone: Array) -> "_Matrix":
+        kept = np.flatnonzero(~is_gone)
+        columns = np.arange(self.columns.n)
+        return _Matrix(
+            submatrix(self.rows, kept, columns, len(columns)),
+            submatrix(self.columns, columns, kept, self.rows.n),
+        )
+
+    def without_columns(self, is_gone: Array) -> "_Matrix":
+        columns, rows = _Matrix(self.columns, self.rows).without_rows(is_gone)
+        return _Matrix(rows, columns)
 
 
 @kernel
@@ -33,12 +53,19 @@ def _sketches(rows: Csr) -> Array:
     return sketch
 
 
-@step
-def _rarest_entry(rows: Csr, columns: Csr, row: int) -> int:
-    rarest = rows.indices[rows.indptr[row]]
-    for at in neighbors(rows, row):
-        if degree(columns, rows.indices[at]) < degree(columns, rarest):
-            rarest = rows.indices[at]
+@kernel
+def _rarest_entries(rows: Csr, columns: Csr) -> Array:
+    """Of each row, the entry that fewest rows have; 0 for an empty row."""
+    count = np.empty(len(columns.indptr) - 1, np.int32)
+    for column in range(len(count)):
+        count[column] = degree(columns, column)
+    rarest = np.empty(len(rows.indptr) - 1, np.int32)
+    for row in range(len(rarest)):
+        # The count is above the entry in one number, so that no branch waits for it.
+        least = _NO_ENTRY
+        for at in neighbors(rows, row):
+            least = min(least, i64(count[u32(rows.indices[at])]) << 32 | rows.indices[at])
+        rarest[row] = least & 0xFFFFFFFF
     return rarest
 
 
@@ -62,15 +89,18 @@ def _needless(rows: Csr, columns: Csr, costs: Array, steps: Array, drop_larger: 
     """Wherever one row lies within another, and costs no less, mark the larger or else the smaller."""
     sketch = _sketches(rows)
     needless = np.zeros(len(sketch), np.bool_)
+    rarest = _rarest_entries(rows, columns)
     for small in range(len(sketch)):
+        if small + AHEAD < len(sketch):
+            prefetch(columns.indices, columns.indptr[rarest[small + AHEAD]])
         if degree(rows, small) == 0:
             needless[small] = True
         if needless[small] or steps[0] < 0:
             continue
-        for holder in neighbors(columns, _rarest_entry(rows, columns, small)):
+        for holder in neighbors(columns, rarest[small]):
             large = columns.indices[holder]
             steps[0] -= 1
-            if large == small or needless[large] or sketch[small] & ~sketch[large] != ZERO:
+            if sketch[small] & ~sketch[large] != ZERO or large == small or needless[large]:
                 continue
             if costs[large] <= costs[small] and _lies_within(rows, small, large, steps):
                 needless[large if drop_larger else small] = True
@@ -99,26 +129,24 @@ def reduce(rows: Csr, costs: Array) -> Core:
     elements = np.arange(len(costs))
     work = 0
     steps = _steps_for(rows)
-    while rows.n and work < _WORK:
+    matrix = _Matrix(rows, transpose(rows, len(costs)))
+    while matrix.rows.n and work < _WORK:
+        rows = matrix.rows
         before = len(rows.indices)
-        n = len(elements)
         work += before + _ROUND_OVERHEAD
         forced = costs[elements] <= 0
         forced[rows.indices[rows.indptr[:-1][rows.degrees == 1]]] = True
-        forced &= np.bincount(rows.indices, minlength=n) > 0
+        forced &= matrix.columns.degrees > 0
         taken[elements[forced]] = True
-        hit = np.logical_or.reduceat(forced[rows.indices], rows.indptr[:-1])
-        rows = submatrix(rows, np.flatnonzero(~hit), np.arange(n), n)
-        open_elements = np.flatnonzero(
-            ~_needless(transpose(rows, n), rows, costs[elements], steps, drop_larger=False)
-        )
-        rows = submatrix(rows, np.arange(rows.n), open_elements, n)
-        elements = elements[open_elements]
-        n = len(elements)
-        open_sets = np.flatnonzero(
-            ~_needless(rows, transpose(rows, n), np.zeros(rows.n), steps, drop_larger=True)
-        )
-        rows = submatrix(rows, open_sets, np.arange(n), n)
+        is_hit = np.zeros(rows.n, bool)
+        is_hit[submatrix(matrix.columns, np.flatnonzero(forced), np.arange(rows.n), rows.n).indices] = True
+        matrix = matrix.without_rows(is_hit)
+        is_replaceable = _needless(matrix.columns, matrix.rows, costs[elements], steps, drop_larger=False)
+        matrix = matrix.without_columns(is_replaceable)
+        elements = elements[~is_replaceable]
+        is_implied = _needless(matrix.rows, matrix.columns, np.zeros(matrix.rows.n), steps, drop_larger=True)
+        matrix = matrix.without_rows(is_implied)
+        rows = matrix.rows
         rounds_left = (_WORK - work) / (before + _ROUND_OVERHEAD)
         if (before - len(rows.indices)) * rounds_left <= _WORTH_GOING_ON * before:
             break

@@ -1,5 +1,7 @@
 """A heaviest independent set by any means: reduce, split into modules, prove or search each piece."""
 
+from functools import partial
+
 import numpy as np
 
 from tww_neo4j.contraction.modules import Piece, decompose
@@ -9,6 +11,7 @@ from tww_neo4j.graph.csr import Csr, edge_rows, induced
 from tww_neo4j.graph.traversal import components, two_sides
 from tww_neo4j.runtime.clock import Clock
 from tww_neo4j.runtime.jit import Array
+from tww_neo4j.runtime.threads import cores, side_by_side
 from tww_neo4j.search.incumbent import ANY_GOAL, Goal, Incumbent, Solution, method_names
 from tww_neo4j.search.independent import branching, greedy, matching, provers
 from tww_neo4j.search.independent.confinement import unconfined
@@ -18,6 +21,7 @@ from tww_neo4j.search.stability import START_SHARE, adopt_gains, with_bonus
 
 _SMALL = 150  # vertices, up to which branching beats HiGHS at any density
 _DENSE = 0.08  # From this density on, it does so at any size.
+_WORTH_A_THREAD = 50_000  # vertices
 _QUICK_VERTICES = 300  # a short try at branching, before anything else is set up
 _QUICK_BRANCHES = 5000
 _EXTRA_SHARE = 0.1  # of the time, which a piece gets beyond its share of the vertices
@@ -136,9 +140,14 @@ def _solve_modules(graph: Csr, weights: Array, goal: Goal, clock: Clock, seed: i
 def _solve_piece(graph: Csr, weights: Array, goal: Goal, clock: Clock, seed: int) -> Solution:
     total = float(weights.sum())
     n = graph.n
-    first = greedy.fewest_conflicts_first(graph, weights)
+    tasks = [
+        partial(each, graph, weights) for each in (greedy.fewest_conflicts_first, greedy.clique_cover_weights)
+    ]
+    first, of_cliques = (
+        side_by_side(tasks) if n > _WORTH_A_THREAD and cores() > 1 else [task() for task in tasks]
+    )
     best = Incumbent(weights, ~first, "greedy" if n else "reductions", goal.shifted(total), clock)
-    best.prove(total - greedy.clique_cover_weights(graph, weights).sum())
+    best.prove(total - of_cliques.sum())
     dense = n <= _SMALL or (n <= branching.MOST_VERTICES and 2 * graph.m >= _DENSE * n * n)
     if not clock.expired and n <= _QUICK_VERTICES:
         provers.by_branching(graph, best, _QUICK_BRANCHES)

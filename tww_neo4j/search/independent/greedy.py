@@ -6,9 +6,42 @@ The greedy rule is GWMIN of Sakai, Togasaki and Yamazaki (2003).
 import numpy as np
 
 from tww_neo4j.graph.csr import Csr, adjacent, degree, neighbors, position
-from tww_neo4j.runtime.bits import raised
-from tww_neo4j.runtime.heap import discard, new_heap, pop, put
-from tww_neo4j.runtime.jit import Array, i64, kernel, step
+from tww_neo4j.runtime.bits import AHEAD, prefetch, raised
+from tww_neo4j.runtime.heap import Heap, discard, new_heap, pop, put
+from tww_neo4j.runtime.jit import Array, i64, kernel, step, u32
+
+_GONE = np.inf  # in place of a degree, so that no branch need ask for it
+_LARGEST = np.finfo(np.float64).max
+_BAND = 1.1  # The heap holds only keys up to this many times the best, and so stays in the cache.
+
+
+@step
+def _key(neighbors_left: float, weight: float) -> float:
+    return (neighbors_left + 1) / weight
+
+
+@step
+def _line_up(heap: Heap, remaining: Array, weights: Array) -> float:
+    """Put the vertices that are nearly the best into the heap. Returns the bar that they meet."""
+    least = np.inf
+    for v in range(len(weights)):
+        least = min(least, _key(remaining[v], weights[v]))
+    bar = min(_BAND * least, _LARGEST)
+    for v in range(len(weights)):
+        if _key(remaining[v], weights[v]) <= bar:
+            put(heap, v, _key(remaining[v], weights[v]), v)
+    return bar
+
+
+@step
+def _exclude(graph: Csr, weights: Array, lost: int, remaining: Array, heap: Heap, bar: float) -> None:
+    remaining[lost] = _GONE
+    discard(heap, lost)
+    for at in neighbors(graph, lost):
+        w = i64(graph.indices[at])
+        remaining[w] -= 1
+        if _key(remaining[w], weights[w]) <= bar:
+            put(heap, w, _key(remaining[w], weights[w]), w)
 
 
 @kernel
@@ -16,23 +49,27 @@ def fewest_conflicts_first(graph: Csr, weights: Array) -> Array:
     """A maximal independent set: always take the vertex that excludes fewest others per weight."""
     n = len(weights)
     heap = new_heap(n)
-    remaining = np.empty(n, np.int32)
+    remaining = np.empty(n, np.float64)
     chosen = np.zeros(n, np.bool_)
     for v in range(n):
         remaining[v] = degree(graph, v)
-        put(heap, v, (remaining[v] + 1) / weights[v], v)
+    bar = _line_up(heap, remaining, weights)
     while heap.size[0]:
         v = i64(pop(heap))
         chosen[v] = True
+        remaining[v] = _GONE
         for at in neighbors(graph, v):
-            lost = i64(graph.indices[at])
-            if heap.place[lost] >= 0:
-                discard(heap, lost)
-                for far in neighbors(graph, lost):
-                    w = i64(graph.indices[far])
-                    if heap.place[w] >= 0:
-                        remaining[w] -= 1
-                        put(heap, w, (remaining[w] + 1) / weights[w], w)
+            prefetch(graph.indices, graph.indptr[graph.indices[at]])
+        for at in neighbors(graph, v):
+            if remaining[graph.indices[at]] != _GONE:
+                for far in neighbors(graph, graph.indices[at]):
+                    prefetch(remaining, graph.indices[far])
+                    prefetch(weights, graph.indices[far])
+        for at in neighbors(graph, v):
+            if remaining[graph.indices[at]] != _GONE:
+                _exclude(graph, weights, i64(graph.indices[at]), remaining, heap, bar)
+        if heap.size[0] == 0:
+            bar = _line_up(heap, remaining, weights)
     return chosen
 
 
@@ -54,22 +91,28 @@ def in_order(graph: Csr, order: Array, most: int) -> Array:
 def _clique_founders(graph: Csr, order: Array) -> Array:
     """Partition into cliques greedily; a mask of each clique's first vertex."""
     n = len(order)
-    clique = np.full(n, -1, np.int32)
-    size = np.zeros(n, np.int32)
-    seen = np.zeros(n, np.int32)
-    for v in order:
+    # Clique n stands for none. It starts too large to be filled, so that no branch need ask for it.
+    clique = np.full(n, n, np.int32)
+    size = np.zeros(n + 1, np.int32)
+    unseen = np.zeros(n + 1, np.int32)  # of each clique's members, by the vertex whose turn it is
+    unseen[n] = n + 1
+    for place, v in enumerate(order):
+        if place + AHEAD < n:
+            prefetch(graph.indices, graph.indptr[order[place + AHEAD]])
+            for at in neighbors(graph, order[place + AHEAD // 2]):
+                prefetch(clique, graph.indices[at])
         home = v
         for at in neighbors(graph, v):
-            other = clique[graph.indices[at]]
-            if other >= 0:
-                seen[other] += 1
-                if seen[other] == size[other] and size[other] > size[home]:
-                    home = other
+            other = clique[u32(graph.indices[at])]
+            unseen[u32(other)] -= 1
+            if unseen[u32(other)] == 0 and size[other] > size[home]:
+                home = other
         for at in neighbors(graph, v):
-            seen[clique[graph.indices[at]]] = 0
+            unseen[u32(clique[u32(graph.indices[at])])] += 1
         clique[v] = home
         size[home] += 1
-    return size > 0
+        unseen[home] += 1
+    return size[:n] > 0
 
 
 def clique_cover_weights(graph: Csr, weights: Array) -> Array:

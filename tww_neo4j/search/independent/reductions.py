@@ -20,8 +20,9 @@ from tww_neo4j.contraction.trigraph import (
     unmark_neighbors,
 )
 from tww_neo4j.contraction.twins import Twins
-from tww_neo4j.graph.csr import Csr, transpose
-from tww_neo4j.runtime.jit import Array, i32, i64, kernel, step
+from tww_neo4j.graph.csr import Csr, neighbors, transpose
+from tww_neo4j.runtime.bits import prefetch
+from tww_neo4j.runtime.jit import Array, i32, i64, inlined_step, kernel, step, u32
 
 # A row of the log is (rule, v, a, b).
 _UNLESS = 0  # v is in the set unless a or b is; -1 is no vertex
@@ -152,15 +153,21 @@ def _examine(r: _Reducer, v: int) -> None:
             _fold(r, v, a, b)
 
 
-@step
-def _replaceable(r: _Reducer, u: int) -> bool:
-    """Whether a neighbour weighs no less and has no neighbour that u lacks."""
+@inlined_step
+def _replaceable(r: _Reducer, u: int, witness: Array) -> bool:
+    """Whether a neighbour weighs no less and has no neighbour that u lacks.
+
+    `witness` has two neighbours of each vertex, which most often say no without a look at that vertex's list.
+    """
     t = r.t
     found = False
     mark_neighbors(t, u)
     t.mark[u] = BLACK
     for at in entries(t, u):
         v = t.target[at]
+        w = u32(witness[2 * v + (witness[2 * v] == u)])
+        if (t.mark[w] == NONE) & t.alive[w]:
+            continue
         if t.size[v] <= t.size[u] and r.weights[v] >= r.weights[u]:
             far = t.start[v]
             end = t.start[v] + t.size[v]
@@ -190,6 +197,7 @@ def apply_rules(graph: Csr, weights: Array) -> Reduced:
         removed=np.zeros(1, np.int64),
         gained=np.zeros(1),
     )
+    witness = np.empty(2 * n, np.int32)
     while r.height[0]:
         while r.height[0]:
             r.height[0] -= 1
@@ -199,11 +207,33 @@ def apply_rules(graph: Csr, weights: Array) -> Reduced:
                 _examine(r, v)
         removed = r.removed[0]
         for u in range(n):
-            if t.alive[u] and _replaceable(r, i32(u)):
+            if t.size[u]:
+                witness[2 * u] = t.target[t.start[u]]
+                witness[2 * u + 1] = t.target[t.start[u] + t.size[u] - 1]
+        for u in range(n):
+            for at in entries(t, (u + 2) % n):
+                prefetch(witness, 2 * t.target[at])
+            if t.alive[u] and _replaceable(r, i32(u), witness):
                 _remove(r, i32(u))
         if (r.removed[0] - removed) * _ROUND_PAYS < n - removed:
             break
     return _what_is_left(r)
+
+
+@step
+def _sort_if_nearly_sorted(rows: Csr) -> bool:
+    """By insertion. It gives up after a move for each entry."""
+    moves_left = len(rows.indices)
+    for row in range(len(rows.indptr) - 1):
+        for place in neighbors(rows, row):
+            at = place
+            while at > rows.indptr[row] and rows.indices[at - 1] > rows.indices[at]:
+                rows.indices[at - 1], rows.indices[at] = rows.indices[at], rows.indices[at - 1]
+                at -= 1
+            moves_left -= place - at
+            if moves_left < 0:
+                return False
+    return True
 
 
 @kernel
@@ -221,9 +251,10 @@ def _what_is_left(r: _Reducer) -> Reduced:
     for place, v in enumerate(left):
         for offset in range(t.size[v]):
             indices[indptr[place] + offset] = rank[t.target[t.start[v] + offset]]
-    return Reduced(
-        left, transpose(Csr(indptr, indices), len(left)), weights, r.gained[0], r.log[: r.logged[0]]
-    )
+    graph = Csr(indptr, indices)
+    if not _sort_if_nearly_sorted(graph):
+        graph = transpose(graph, len(left))
+    return Reduced(left, graph, weights, r.gained[0], r.log[: r.logged[0]])
 
 
 @kernel
