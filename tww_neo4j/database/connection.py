@@ -29,6 +29,7 @@ _CONNECT_TIMEOUT = 10  # seconds
 class Transaction:
     def __init__(self, inner: neo4j.Transaction) -> None:
         self.inner = inner
+        self._locks: set[str] = set()
 
     def rows(self, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
         return [dict(record.items()) for record in self.inner.run(query, parameters)]
@@ -48,7 +49,9 @@ class Transaction:
 
     def lock(self, name: str) -> None:
         """Wait for a named lock, which is held to the end of the transaction."""
-        self.one("MERGE (l:TwwLock {name: $name}) SET l.held = true REMOVE l.held", name=name)
+        if name not in self._locks:
+            self.one("MERGE (l:TwwLock {name: $name}) SET l.held = true REMOVE l.held", name=name)
+            self._locks.add(name)
 
 
 class Lease(NamedTuple):

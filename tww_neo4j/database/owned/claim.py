@@ -40,9 +40,9 @@ class Claim:
         if not tx.one(query, id=self.output.id, token=self.token):
             raise ConflictError(f"Someone else wrote or dropped the {self.output} during this write.")
 
-    def settle(self, tx: Transaction, error: str | None = None) -> None:
+    def settle(self, tx: Transaction, error: str | None = None, has_written: bool = False) -> None:
         """Let go, in a transaction that has taken or confirmed the claim. An error leaves it incomplete."""
-        if self.withdraw_if_unused(tx):
+        if not has_written and self.withdraw_if_unused(tx):
             return
         query = f"""{THE_OUTPUT}
             SET o.complete = $error IS NULL, o.error = $error,

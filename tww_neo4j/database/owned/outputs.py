@@ -73,6 +73,11 @@ class Output:
     def own_label(self) -> str | None:
         return self.name if self.kind == LABEL else None
 
+    def may_be_held(self, tx: Transaction) -> bool:
+        """Of a label or a property. The database knows its names, so a new one needs no search."""
+        known = "db.labels() YIELD label" if self.kind == LABEL else "db.propertyKeys() YIELD propertyKey"
+        return bool(tx.one(f"CALL {known} AS name WHERE name = $name RETURN true", name=self.name))
+
     @property
     def is_held(self) -> str:
         """This and the next two are Cypher on a node `n`, for a label or a property."""

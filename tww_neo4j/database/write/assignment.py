@@ -108,7 +108,9 @@ class Assign:
                 collect(DISTINCT {labels}) AS labels
             RETURN [taken, CASE WHEN size(places) <= $last THEN places END, marks, labels]"""
         size = portion.stop - portion.start
-        change = Change(query, lists | more_lists, constants=origin.constants)
+        change = Change(
+            query, lists | more_lists, constants=origin.constants | {"name": self.record.output.name}
+        )
         taken, places, marks, label_lists = change.apply(tx, 0, size)
         if taken:
             raise StalePlanError
@@ -117,18 +119,19 @@ class Assign:
     def _update(self, portion: slice) -> tuple[str, dict[str, Any]]:
         """Cypher that writes to `n` and binds `taken`, and its lists."""
         output = self.record.output
-        name = names.quote(output.name)
         if output.kind == LABEL:
+            name = names.quote(output.name)
             taken = f"CASE WHEN n:{name} THEN true END" if self.expect is Expect.NOTHING else "null"
             return f"WITH n, i, {taken} AS taken SET n:{name}", {}
+        # With the name as a parameter, all outputs share one plan. Planning costs as much as 10,000 values do.
         lists = {"value": self.values[portion]}
         expected = "true"
         if self.expect is Expect.NOTHING:
-            expected = f"n.{name} IS NULL"
+            expected = "n[$name] IS NULL"
         elif self.expect is Expect.OLD_VALUE:
-            expected = f"n.{name} = $old[i]"
+            expected = "n[$name] = $old[i]"
             lists["old"] = self.old_values[portion]
         # Only a read inside the SET is made under the node's lock, after any user's open transaction has ended.
         # Dividing by zero is Cypher's one way to fail from there.
         guarded = f"$value[i / CASE WHEN {expected} THEN 1 ELSE 0 END]"
-        return f"SET n.{name} = {guarded} WITH n, i, null AS taken", lists
+        return f"SET n[$name] = {guarded} WITH n, i, null AS taken", lists

@@ -135,7 +135,9 @@ class Holdings:
         query = f"""
             MATCH {self.origin.definition.node_pattern} WHERE {output.is_held}
             WITH n LIMIT $most RETURN collect(elementId(n))"""
-        found = self.db.read(lambda tx: tx.one(query, most=most))[0]
+        found: list[str] = self.db.read(
+            lambda tx: tx.one(query, most=most)[0] if output.may_be_held(tx) else []
+        )
         if len(found) == most:
             return vertices
         return np.intersect1d(vertices, self.origin.places(found)) if found else vertices[:0]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from tww_neo4j.contraction.bicliques import Bicliques
 from tww_neo4j.contraction.sequence import ContractionSequence
-from tww_neo4j.database.batches import committed_batches, in_two_lanes
+from tww_neo4j.database.batches import NODE_BATCH, committed_batches, in_two_lanes
 from tww_neo4j.database.connection import Connection, Transaction
 from tww_neo4j.database.faults import RefusedError, ServerMemoryError
 from tww_neo4j.database.owned.claim import Claim, mark_out_of_date
@@ -27,7 +27,7 @@ from tww_neo4j.graph.graph import Graph
 from tww_neo4j.problems.answers import check_answer
 from tww_neo4j.problems.common.results import Result
 
-_ONE_TRANSACTION = 10_000  # changes
+_ONE_TRANSACTION = NODE_BATCH  # changes
 # A plan is first made without the claim, so that a refused or needless write leaves no trace. If others
 # keep changing the output meanwhile, the claim is taken first, which stops them.
 _PLANS_WITHOUT_A_CLAIM = 2
@@ -207,7 +207,7 @@ class _Write:
                 "Run this again."
             )
         if not self.share:
-            self.claim.settle(tx, self.error)
+            self.claim.settle(tx, self.error, has_written=tally.written > 0)
 
     def _withdraw(self, tx: Transaction) -> None:
         self.output.lock(tx)
