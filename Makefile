@@ -31,9 +31,8 @@ generate: $(READY)
 	$(BIN)/python cypher/plugin/generate.py
 
 bench: $(READY)
-	@test -n "$(DATA)" || { echo "Name the data folder: make bench DATA=..."; exit 1; }
 	$(BIN)/pip install -q -c constraints.txt -e '.[dev,bench]'
-	$(BIN)/python -m benchmarks "$(DATA)" --write
+	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)") --write
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -4,21 +4,21 @@ import argparse
 import re
 from pathlib import Path
 
-from benchmarks import database, directed, distances, jobs, limits, paper, scale, searches, sequences
-from benchmarks.common import Data
+from benchmarks import cluster, database, directed, distances, jobs, limits, paper, scale, searches, sequences
+from benchmarks.common import Data, NoDataError
 from tww_neo4j.worker.warm_up import warm_up
 
 PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
 BENCHMARKS = {
     function.__name__: function
-    for module in (sequences, paper, searches, jobs, limits, distances, directed, database, scale)
+    for module in (sequences, paper, searches, jobs, limits, distances, cluster, directed, database, scale)
     for function in module.BENCHMARKS
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with reference.csv and the graphs")
+    parser.add_argument("--data", type=Path, help="the folder with reference.csv and the graphs")
     parser.add_argument(
         "names", nargs="*", metavar="NAME", help=f"by default all of: {', '.join(BENCHMARKS)}"
     )
@@ -30,7 +30,11 @@ def main() -> None:
     data = Data(arguments.data, arguments.only)
     warm_up()
     for name in arguments.names or BENCHMARKS:
-        report = BENCHMARKS[name](data)
+        try:
+            report = BENCHMARKS[name](data)
+        except NoDataError:
+            print(f"\n### {name}\n\nLeft out, since it needs --data.\n", flush=True)
+            continue
         print(f"\n### {name}\n\n{report}\n", flush=True)
         if arguments.write:
             section = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,29 @@ import pandas as pd
 import tww_neo4j as tww
 
 
+class NoDataError(Exception):
+    """A benchmark reads files, and no folder was named."""
+
+
 class Data:
-    def __init__(self, folder: Path, only: str) -> None:
-        self.folder, self.only = folder, only
-        self.jobs = folder.parent / "jobs"
-        self.reference = pd.read_csv(folder / "reference.csv")
-        self.reference["name"] = self.reference.file.str.extract(r"/(.*?)(?:\.gr)?\.xz$")
+    def __init__(self, folder: Path | None, only: str) -> None:
+        self._folder = folder
+        self.only = only
+
+    @property
+    def folder(self) -> Path:
+        if self._folder is None:
+            raise NoDataError
+        return self._folder
+
+    @property
+    def jobs(self) -> Path:
+        return self.folder.parent / "jobs"
+
+    @cached_property
+    def reference(self) -> pd.DataFrame:
+        table = pd.read_csv(self.folder / "reference.csv")
+        return table.assign(name=table.file.str.extract(r"/(.*?)(?:\.gr)?\.xz$")[0])
 
     def graph(self, name: str) -> tww.Graph:
         return tww.read_graph(self.folder / self.reference.file[self.reference.name == name].iloc[0])

@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, median_time, random_graph, timed
+from benchmarks.common import Data, Table, mean_ratio, median_time, random_graph, timed
 from tww_neo4j.database.batches import NODE_BATCH
 from tww_neo4j.local.background import background_worker
 from tww_neo4j.local.server import LocalServer
@@ -19,6 +19,7 @@ from tww_neo4j.local.server import LocalServer
 _GRAPHS = ("hp_americas_large", "email-Enron")
 _SUBGRAPH = {"node_labels": ["Node"], "relationship_types": ["EDGE"]}
 _RECORDS = "MATCH (a:Node)-[:EDGE]->(b:Node) RETURN elementId(a), elementId(b)"
+_ROUNDS = 20
 _NAMES = (f"slot{number}" for number in itertools.count())
 
 
@@ -87,43 +88,53 @@ def _confirm_the_main_job(db: tww.Database, graph: tww.Graph) -> None:
     )
 
 
+def _floor(db: tww.Database) -> None:
+    """One packed list in and one list out, with nothing solved, checked or recorded."""
+    nodes = ask(db, "MATCH (n:Node) RETURN collect(elementId(n))")[0][0]
+    ask(db, "MATCH (a)-[:EDGE]->(b) RETURN collect(id(a) * 2147483648 + id(b))")
+    write = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id SET n[$name] = 0"
+    ask(db, write, ids=nodes, name=next(_NAMES))
+
+
 def round_trip(data: Data) -> str:
     table = Table(
-        "graph",
-        "usual script, seconds",
-        "tww",
-        "times as fast",
-        "pull, relationships a second",
-        "times a record each",
-        "storing over the bare rate",
+        "graph", "runs", "usual script, seconds", "tww", "times as fast", "the floor's times as fast"
     )
     for name, graph in data.graphs(_GRAPHS):
         with loaded(graph) as (server, db):
-            for _ in range(4):
-                _ours(db)
-            script, ours = median_time(2, _usual_script, db), median_time(7, _ours, db)
-            pull, records = median_time(7, db.pull, **_SUBGRAPH), median_time(1, ask, db, _RECORDS)
+            rounds = [[timed(way, db)[1] for way in (_usual_script, _ours, _floor)] for _ in range(_ROUNDS)]
+            for runs, part in (("first five", rounds[:5]), ("last five", rounds[-5:])):
+                script, ours, floor = np.median(part, axis=0).tolist()
+                table.add(name, runs, script, ours, script / ours, script / floor)
+            with background_worker(server, "--no-warm-up"):
+                _confirm_the_main_job(db, graph)
+    cold, warm = (mean_ratio(table.column("times as fast")[start::2]) for start in (0, 1))
+    return table.report(
+        f"**{warm:.1f} times** as fast as the usual script on a warm server, and {cold:.1f} times on a new one."
+    )
+
+
+def rates(data: Data) -> str:
+    table = Table(
+        "graph", "pull, relationships a second", "times a record each", "storing over the bare rate"
+    )
+    for name, graph in data.graphs(_GRAPHS):
+        with loaded(graph) as (_, db):
             sequence = tww.contraction_sequence(db.pull(**_SUBGRAPH), objective="bicliques", time_limit=0)
+            leaves = sequence.graph.nodes.tolist()
             storing = [
                 (
                     timed(db.write, sequence, name=next(_NAMES))[1],
-                    timed(_bare_store, db, sequence.graph.nodes.tolist(), sequence.tree.merges)[1],
+                    timed(_bare_store, db, leaves, sequence.tree.merges)[1],
                 )
-                for _ in range(3)
+                for _ in range(10)
             ]
-            stored, bare = map(min, zip(*storing))
-            table.add(
-                name,
-                script,
-                ours,
-                script / ours,
-                graph.edge_count / pull,
-                records / pull,
-                f"{bare / stored:.0%}",
-            )
-            with background_worker(server, "--no-warm-up"):
-                _confirm_the_main_job(db, graph)
-    return table.report()
+            stored, bare = np.median(storing[5:], axis=0)
+            pull = np.median([timed(db.pull, **_SUBGRAPH)[1] for _ in range(10)][5:])
+            records = median_time(3, ask, db, _RECORDS)
+            table.add(name, graph.edge_count / pull, records / pull, f"{bare / stored:.0%}")
+    slowest = table.column("pull, relationships a second").min()
+    return table.report(f"A pull reads **{slowest / 1e6:.1f} million** relationships a second or more.")
 
 
 def latency(data: Data) -> str:
@@ -200,4 +211,4 @@ def record(data: Data) -> str:
     return table.report()
 
 
-BENCHMARKS = (round_trip, record, latency, snapshot)
+BENCHMARKS = (round_trip, rates, record, latency, snapshot)

@@ -93,33 +93,4 @@ def diameter(data: Data) -> str:
     return _finding(table)
 
 
-def dask(data: Data) -> str:
-    from distributed import Client, LocalCluster
-
-    table, graph = (
-        Table("single-thread workers", "all pairs, seconds", "eccentricities, seconds"),
-        data.graph("email-Enron"),
-    )
-    for workers in (1, 2):
-        cluster = LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        )
-        with cluster, Client(cluster) as client:
-            tww.all_pairs_distances(data.graph("ca-GrQc"), client=client)
-            blocks = median_time(
-                3,
-                lambda client=client: sum(1 for _ in tww.all_pairs_distances(graph, client=client).blocks()),
-            )
-            table.add(workers, blocks, median_time(3, tww.eccentricities, graph, client=client))
-    one, two = table.rows
-    return table.report(
-        f"Two workers have **{one[1] / two[1]:.2f} times** the throughput of one on all pairs, "
-        f"and {one[2] / two[2]:.2f} times on eccentricities."
-    )
-
-
-BENCHMARKS = (one_search, all_pairs, diameter, dask)
+BENCHMARKS = (one_search, all_pairs, diameter)

@@ -2,15 +2,17 @@
 
 import os
 import signal
+import threading
 from functools import partial
 
 import networkx as nx
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Worker
 
 import tww_neo4j as tww
 from tests.servers import cypher, eventually
+from tww_neo4j.runtime.cluster import spread
 
 
 def on_loopback(workers):
@@ -93,6 +95,15 @@ def test_pairs_within_a_limit_come_back_whole(client, monkeypatch):
     assert there.to_frame().equals(here.to_frame())
     assert there.totals == here.totals
     assert np.array_equal(there.matrix, here.matrix)
+
+
+def is_profiled(*_):
+    return any(threading.get_ident() in worker.active_threads for worker in vars(Worker)["_instances"])
+
+
+def test_tasks_run_where_the_profiler_cannot_hold_the_drivers_buffer(client):
+    assert client.submit(is_profiled).result()
+    assert list(spread(client, is_profiled, None, [1])) == [False]
 
 
 def test_a_scheduler_with_no_workers_is_an_error(monkeypatch):

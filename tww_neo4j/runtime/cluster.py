@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from tww_neo4j.errors import SetupError
-from tww_neo4j.runtime.threads import cores, thread_limit
+from tww_neo4j.runtime.threads import cores, in_background, thread_limit
 
 _CONNECT_TIMEOUT = 10  # seconds
 _WORKER_TIMEOUT = 15  # seconds, in which a worker that died can be replaced
@@ -61,6 +61,11 @@ def _call(function: Callable[[Any, Any], Answer], shared: _Sealed, task: _Sealed
         return function(shared.value, task.value)
     finally:
         thread_limit.reset(token)
+
+
+def _call_unobserved(function: Callable[[Any, Any], Answer], shared: _Sealed, task: _Sealed) -> Answer:
+    """Dask's profiler holds on to the frames of a task's thread, and then Neo4j's driver cannot grow its buffer."""
+    return in_background(partial(_call, function, shared, task)).result()
 
 
 class _Threads:
@@ -111,7 +116,7 @@ class _Workers:
         # Another may take over if that worker dies.
         placing = {"workers": [worker], "allow_other_workers": True} if worker else {}
         arguments = (self._function, self._shared, _Sealed(task))
-        future = self._client.submit(_call, *arguments, key=next(self._keys), **placing)
+        future = self._client.submit(_call_unobserved, *arguments, key=next(self._keys), **placing)
         self._running[future] = worker
         future.add_done_callback(lambda _: self._has_news.set())
         return future
