@@ -2,19 +2,30 @@
 
 import subprocess
 import sys
+import uuid
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import tww_neo4j as tww
 from benchmarks.common import Data, Table, in_fresh_process, median_time, peak_mebibytes, random_graph, timed
 from benchmarks.database import ask, loaded
 from tww_neo4j.local.background import background_worker
+from tww_neo4j.local.server import LocalServer
+from tww_neo4j.runtime.jit import Array
 from tww_neo4j.worker.warm_up import warm_up
 
 _SIZES = (100_000, 1_000_000)
 _LARGE_HUBS = 20
+_WARMING_RUNS = 4
+_PIPELINE_COLUMNS = ("nodes", "edges", "pull, seconds", "solve", "check and write", "total", "peak MiB")
+
+_Job = tuple[Callable[..., Any], dict[str, Any], str]  # a solver, its options, and the kind of output
+_INDEPENDENT = (tww.independent_set, {"time_limit": 0}, "label")
+_DOMINATING = (tww.dominating_set, {"time_limit": 0}, "label")
+_COLORING = (tww.coloring, {"time_limit": 0}, "property")
+_SEARCH = (tww.bfs, {"source": 0}, "property")
 
 
 def _growth(table: Table) -> str:
@@ -25,110 +36,95 @@ def _growth(table: Table) -> str:
     )
 
 
-def _pipeline(uri: str, auth: Any) -> list[float]:
+def _pipeline(address: Any, selection: dict[str, Any], jobs: tuple[_Job, ...]) -> list[Any]:
     warm_up()
-    with tww.connect(uri, auth, "neo4j") as db:
-        graph, pulling = timed(db.pull, node_labels=["Node"], relationship_types=["EDGE"], key_property="id")
+    with tww.connect(address.uri, address.auth, "neo4j") as db:
+        graph, pulling = timed(db.pull, **selection, key_property="id")
         solving = writing = 0.0
-        for solver, options, output in (
-            (tww.independent_set, {"time_limit": 0}, {"label": "Panel"}),
-            (tww.coloring, {"time_limit": 0}, {"property": "color"}),
-            (tww.bfs, {"source": 0}, {"property": "hops"}),
-        ):
-            result, seconds = timed(solver, graph, **options)
-            solving, writing = solving + seconds, writing + timed(db.write, result, **output)[1]
-        estimated = db.estimate(node_labels=["Node"])["bytesNeeded"] / 2**20
-    return [pulling, solving, writing, pulling + solving + writing, peak_mebibytes(), estimated]
-
-
-def million(data: Data) -> str:
-    columns = (
-        "nodes",
-        "relationships",
-        "pull, seconds",
-        "solve",
-        "check and write",
-        "total",
-        "peak MiB",
-        "estimated MiB",
-    )
-    table = Table(*columns, "a 100-node label, ms")
-    for n in _SIZES:
-        graph = random_graph(n, 10 * n)
-        with loaded(graph) as (server, db):
-            db.load(random_graph(100, 300), node_label="Few")
-            measured = in_fresh_process(_pipeline, server.address.uri, server.address.auth)
-            table.add(n, graph.edge_count, *measured, 1000 * median_time(21, db.pull, node_labels=["Few"]))
-    return table.report(_growth(table))
-
-
-def _hub_pipeline(uri: str, auth: Any) -> list[Any]:
-    warm_up()
-    with tww.connect(uri, auth, "neo4j") as db:
-        graph, pulling = timed(db.pull, node_labels=["Member"], via_labels=["Hub"], key_property="id")
-        solving = writing = 0.0
-        answers = []
-        for solver, options, output in (
-            (tww.independent_set, {"time_limit": 0}, {"label": "Panel"}),
-            (tww.dominating_set, {"time_limit": 0}, {"label": "Monitor"}),
-            (tww.coloring, {"time_limit": 0}, {"property": "color"}),
-            (tww.bfs, {"source": 0}, {"property": "hops"}),
-        ):
+        for solver, options, kind in jobs:
             result, seconds = timed(solver, graph, **options)
             solving += seconds
-            writing += timed(db.write, result, **output)[1]
-            answers.append(result)
-    proven = all(result.optimal for result in answers[:3])
+            writing += timed(db.write, result, **{kind: f"output{uuid.uuid4().hex}"})[1]
     return [
+        len(graph),
         graph.edge_count,
         pulling,
         solving,
         writing,
         pulling + solving + writing,
         peak_mebibytes(),
-        proven,
     ]
 
 
+def _on_a_warm_server(
+    server: LocalServer, n: int, selection: dict[str, Any], jobs: tuple[_Job, ...]
+) -> list[Any]:
+    """A small run on a new server would mostly time Java's compiler, and so hide the growth."""
+    runs = _WARMING_RUNS if n < _SIZES[-1] else 1
+    return [in_fresh_process(_pipeline, server.address, selection, jobs) for _ in range(runs)][-1]
+
+
+def million(data: Data) -> str:
+    table = Table(*_PIPELINE_COLUMNS, "estimated MiB", "a 100-node label, ms")
+    for n in _SIZES:
+        with loaded(random_graph(n, 10 * n)) as (server, db):
+            db.load(random_graph(100, 300), node_label="Few")
+            selection = {"node_labels": ["Node"], "relationship_types": ["EDGE"]}
+            measured = _on_a_warm_server(server, n, selection, (_INDEPENDENT, _COLORING, _SEARCH))
+            estimated = db.estimate(node_labels=["Node"])["bytesNeeded"] / 2**20
+            table.add(*measured, estimated, 1000 * median_time(21, db.pull, node_labels=["Few"]))
+    return table.report(_growth(table))
+
+
 def hubs(data: Data) -> str:
-    table = Table(
-        "nodes", "pairs", "pull, seconds", "solve", "check and write", "total", "peak MiB", "all proven"
-    )
+    table = Table(*_PIPELINE_COLUMNS)
     for n in _SIZES:
         rng = np.random.default_rng(0)
         large = rng.integers(_LARGE_HUBS, size=n)
         small = _LARGE_HUBS + rng.permutation(n) // 10
-        memberships = pd.DataFrame(
-            {"source": np.tile(np.arange(n), 2), "target": np.concatenate((large, small))}
-        )
+        memberships = np.column_stack((np.tile(np.arange(n), 2), np.concatenate((large, small))))
         with loaded(tww.Graph.from_edges(memberships, source_label="Member", target_label="Hub")) as (
             server,
             _,
         ):
-            table.add(n, *in_fresh_process(_hub_pipeline, server.address.uri, server.address.auth))
+            selection = {"node_labels": ["Member"], "via_labels": ["Hub"]}
+            table.add(
+                *_on_a_warm_server(server, n, selection, (_INDEPENDENT, _DOMINATING, _COLORING, _SEARCH))
+            )
     return table.report(_growth(table))
 
 
+def _two_hops(db: tww.Database, setting: str, names: Array) -> list[Any]:
+    """The median of the nodes reached and of the seconds, each time from other sources."""
+    call = "CALL tww.bfs.stream($settings) YIELD node RETURN count(node)"
+    settings = {"nodeLabels": ["Node"], "keyProperty": "id", "maxDepth": 2}
+    searches = [
+        timed(ask, db, call, settings=settings | {setting: ten}) for ten in names.reshape(-1, 10).tolist()
+    ]
+    reached, seconds = np.median(
+        [(rows[0][0], seconds) for rows, seconds in searches[len(searches) // 2 :]], axis=0
+    )
+    return [int(reached), seconds]
+
+
 def short_search(data: Data) -> str:
-    table = Table("way", "nodes read", "seconds")
+    table = Table("way", "nodes", "seconds")
     n = _SIZES[-1]
-    settings = {"nodeLabels": ["Node"], "keyProperty": "id"}
+    keys = np.random.default_rng(0).choice(n, 200, replace=False)
     with loaded(random_graph(n, 3 * n)) as (server, db), background_worker(server):
-        rng = np.random.default_rng(0)
-        call = "CALL tww.bfs.stream($settings) YIELD node RETURN count(node)"
-        # Other sources each time, so that no search finds its nodes in a cache of the processor.
-        searches = [
-            timed(
-                ask, db, call, settings=settings | {"sourceKeys": rng.choice(n, 10).tolist(), "maxDepth": 2}
-            )
-            for _ in range(10)
-        ]
-        reached, seconds = np.median([(rows[0][0], seconds) for rows, seconds in searches[3:]], axis=0)
-        table.add("`CALL tww.bfs.stream`", int(reached), seconds)
+        found = ask(db, "MATCH (n:Node) WHERE n.id IN $keys RETURN collect(elementId(n))", keys=keys.tolist())
+        table.add("from `sourceNodes`", *_two_hops(db, "sourceNodes", np.array(found[0][0])))
+        table.add("from `sourceKeys`, with no index", *_two_hops(db, "sourceKeys", keys))
+        ask(db, "CREATE INDEX FOR (n:Node) ON (n.id)")
+        ask(db, "CALL db.awaitIndexes()")
+        table.add("from `sourceKeys`, with an index", *_two_hops(db, "sourceKeys", keys))
         db.pull(node_labels="Node", key_property="id")
         table.add("a pull", n, median_time(3, db.pull, node_labels="Node", key_property="id"))
-    ours, pull = table.column("seconds")
-    return table.report(f"**{pull / ours:.0f} times** as fast as a pull.")
+    by_nodes, unindexed, _, pull = table.column("seconds")
+    return table.report(
+        f"**{pull / by_nodes:.0f} times** as fast as a pull, or {pull / unindexed:.0f} times where Neo4j must scan "
+        "for the sources' keys."
+    )
 
 
 def first_answers(data: Data) -> str:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, Protocol
 
 from tww_neo4j.database.connection import Connection, Transaction
 from tww_neo4j.database.faults import ServerMemoryError
-from tww_neo4j.graph.ids import objects
 from tww_neo4j.runtime.threads import side_by_side
 
 NODE_BATCH = 20_000
@@ -40,11 +39,15 @@ class Change(NamedTuple):
         return len(next(iter(self.lists.values())))
 
     def apply(self, tx: Transaction, begin: int, end: int) -> Any:
-        lists = {name: objects(values[begin:end]).tolist() for name, values in self.lists.items()}
+        lists = {name: _as_list(values[begin:end]) for name, values in self.lists.items()}
         last = min(end, self.size) - begin - 1
         return tx.one(
             f"UNWIND range(0, $last) AS i {self.query}", last=last, **lists, **(self.constants or {})
         )[0]
+
+
+def _as_list(values: Any) -> list[Any]:
+    return values.tolist() if hasattr(values, "tolist") else list(values)
 
 
 class BatchSize:
