@@ -27,8 +27,8 @@ Procedures for [jobs and schedules](workers.md) are described with the workers.
 """
 _MEANINGS = {
     "nodeCount": "Nodes of the subgraph.",
-    "relationshipCount": "Its edges. With an `orientation`, each way between two nodes is one. [Hubs](algorithms.md#hubs) "
-    "and [short searches](algorithms.md#short-searches) count in their own way.",
+    "relationshipCount": "Its edges. With an `orientation`, each way between two nodes is one. "
+    "[Hubs](algorithms.md#hubs) and [short searches](algorithms.md#short-searches) count in their own way.",
     "selfLoopsDropped": "Relationships from a node to itself.",
     "parallelRelationshipsDropped": "Further relationships between two nodes; with an `orientation`, the same way.",
     "nodesLost": "Nodes of the stored sequence that are deleted, or have left the subgraph.",

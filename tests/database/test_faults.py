@@ -42,7 +42,7 @@ def test_a_worker_rides_out_an_election_and_reports_lack_of_rights(db, proxy, tm
         assert [db.jobs.wait(job)[key] for key in ("status", "attempts")] == ["succeeded", 1]
         assert len(held(db, "n.slot")) == 3
 
-        for refused in ("SET n.`other`", "TwwRows {run: $token"):
+        for refused in ("SET n[$name]", "TwwRows {run: $token"):
             proxy.fail(refused, FORBIDDEN, times=1)
             status = db.jobs.wait(db.jobs.submit("coloring.write", COLORING | {"writeProperty": "other"}))
             assert (status["status"], status["attempts"]) == ("failed", 1)
