@@ -42,15 +42,20 @@ class DockerServer:
 
     def __init__(self, plugin):
         from testcontainers.community.neo4j import Neo4jContainer
+        from testcontainers.core.config import testcontainers_config
 
+        # Its clean-up container would listen on every interface.
+        testcontainers_config.ryuk_disabled = True
         self.version, port, password = chosen_version(), free_port(), os.urandom(12).hex()
         self.address = Address(f"bolt://127.0.0.1:{port}", None, ("neo4j", password))
         self.container = Neo4jContainer(f"neo4j:{self.version}", username="neo4j", password=password)
-        self.container.with_bind_ports(7687, ("127.0.0.1", port))
+        # `with_bind_ports` takes no address, and would publish the port on every interface.
+        self.container.ports = {"7687/tcp": ("127.0.0.1", port)}
         for name, value in (quiet_settings(self.version) | SETTINGS).items():
             self.container.with_env("NEO4J_" + name.replace("_", "__").replace(".", "_"), value)
         if plugin:
-            self.container.with_volume_mapping(str(plugin_jar()), f"/var/lib/neo4j/plugins/{JAR_NAME}")
+            # A copy, since the image's entry script changes the owner of everything in Neo4j's home.
+            self.container.with_copy_into_container(plugin_jar(), f"/var/lib/neo4j/plugins/{JAR_NAME}")
 
     def stop(self):
         self.container.get_wrapped_container().stop()

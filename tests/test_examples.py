@@ -1,4 +1,4 @@
-"""Every recipe, and every example of the manual and the docstrings."""
+"""The recipes, the docstrings, and the examples of the manual in Python, Cypher and the `tww` command."""
 
 import doctest
 import importlib
@@ -122,13 +122,22 @@ def test_every_public_function_is_described_whole():
     assert {name: missing for name, missing in faults.items() if missing} == {}
 
 
-@pytest.mark.parametrize("script", ["docs/generate.py", "cypher/plugin/generate.py"])
+@pytest.mark.parametrize(
+    "script", ["docs/generate_procedures.py", "docs/generate_reference.py", "cypher/plugin/generate.py"]
+)
 def test_generated_files_are_current(script):
     generator = runpy.run_path(str(ROOT / script))
     assert generator["TARGET"].read_text() == generator["generated"](), "run `make generate`"
 
 
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.stem)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"

@@ -3,7 +3,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>tww</groupId>
   <artifactId>tww-neo4j</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Declares the tww.* procedures and relays them to Python workers.</description>
 
   <properties>

@@ -21,6 +21,7 @@ from tests.servers import (
 )
 from tww_neo4j.database.jobs import schedules, submitting
 from tww_neo4j.database.jobs.housekeeping import remove_old_jobs
+from tww_neo4j.database.shared import PROTOCOL
 from tww_neo4j.runtime.threads import in_background
 
 
@@ -92,7 +93,7 @@ def test_calls_pass_a_long_job_and_a_frozen_one_is_ended(hard, workers):
 
 
 def test_waiting_calls_are_capped(db):
-    alive = "CREATE (:TwwWorker {name: 'idle', protocol: 1, aliveUntil: datetime() + duration('PT1H')})"
+    alive = f"CREATE (:TwwWorker {{name: 'idle', protocol: {PROTOCOL}, aliveUntil: datetime() + duration('PT1H')}})"
     cypher(db, alive)
     places = BOLT_THREADS // 4
     waiting = [in_background(lambda: cypher(db, "CALL tww.estimate()")) for _ in range(places)]

@@ -10,7 +10,7 @@ from tww_neo4j.errors import ConflictError, DatabaseError, JobError, LimitError,
 _UNREACHABLE = (
     exceptions.ServiceUnavailable,
     exceptions.SessionExpired,
-    exceptions.ConnectionPoolError,
+    getattr(exceptions, "ConnectionPoolError", OSError),  # new in version 6 of the driver
     OSError,
 )
 _WRONG_LOGIN = ("Unauthorized", "CredentialsExpired")

@@ -66,7 +66,9 @@ class Budgeted(Settings):
 
 
 class Weighted(Settings):
-    node_weight_property: ReadProperty = about("A numeric property of every node.")
+    node_weight_property: ReadProperty = about(
+        "A numeric property of every node: what it is worth, or what it costs."
+    )
 
 
 class TwoSided(Settings):

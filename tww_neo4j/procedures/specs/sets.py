@@ -34,13 +34,13 @@ from tww_neo4j.runtime.jit import Array
 
 class Constrained(Timed):
     include_label: ReadLabel = about("Nodes with this label must be in the set.")
-    exclude_label: ReadLabel = about("Nodes with this label must not.")
+    exclude_label: ReadLabel = about("Nodes with this label must not be in the set.")
     include_property: ReadProperty = about("Nodes on which this property is true must be in the set.")
-    exclude_property: ReadProperty = about("Nodes on which this property is true must not.")
+    exclude_property: ReadProperty = about("Nodes on which this property is true must not be in the set.")
 
 
 class Chosen(Weighted, Constrained):
-    k: Count | None = about("The size asked for; see `outcome`.")
+    k: Count | None = about("The size that is asked for; `outcome` says whether it was met.")
 
 
 class Coverage(Constrained):
@@ -60,7 +60,7 @@ class Independent(Budgeted, Paper, Chosen):
 
 class Approximable(Budgeted, Chosen):
     method: Literal["auto", "twin-width", "lp-contraction"] = about(
-        "Either of the last two runs the paper's algorithm alone.", "auto"
+        "`twin-width` runs the paper's exact algorithm alone, and `lp-contraction` its rounding.", "auto"
     )
 
 
@@ -86,7 +86,7 @@ class OfFamily(Chosen, TwoSided):
 
 class WritesSet(Restarts, Writes):
     write_label: Name | None = about("The label that members get.")
-    write_property: Name | None = about("Instead, a property that is true on members.")
+    write_property: Name | None = about("In place of `writeLabel`, a property that is true on members.")
 
 
 def _solve(

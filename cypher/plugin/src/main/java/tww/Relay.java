@@ -16,7 +16,7 @@ import org.neo4j.procedure.TerminationGuard;
 /** Files a job, waits for a worker to finish it, and hands back its rows. */
 public abstract class Relay {
     /** Must equal PROTOCOL in shared.py. */
-    static final long PROTOCOL = 1;
+    static final long PROTOCOL = 2;
 
     static final String VERSION = Objects.toString(Relay.class.getPackage().getImplementationVersion(), "unknown");
     private static final Set<String> FINISHED = Set.of("succeeded", "failed", "cancelled");
