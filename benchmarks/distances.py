@@ -1,16 +1,33 @@
 """Distances against igraph, NetworKit and scipy. Each peer gets its own graph type, built beforehand."""
 
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
+import networkx as nx
 import numpy as np
 from scipy.sparse import csgraph
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, edge_array, mean_ratio, median_time, timed, to_igraph
+from benchmarks.common import (
+    Data,
+    Table,
+    edge_array,
+    mean_ratio,
+    median_time,
+    timed,
+    to_igraph,
+    with_deadline,
+)
+from tww_neo4j.paper.shortest_paths import Network
+from tww_neo4j.runtime.threads import thread_limit
+from tww_neo4j.search.distances.many import RowSearch
+from tww_neo4j.search.distances.single import distances_from
 
 DENSE = ("hp_americas_large", "hp_americas_small", "hp_fire1", "hp_fire2", "reactome", "heuristic_034")
 SPARSE = ("power", "rome99", "ca-GrQc", "email-Enron")
 _PEERS = ("igraph", "NetworKit", "scipy")
+_ONE_BYTE = 127  # the farthest that a matrix of bytes holds
 _SAMPLE_WORK = 1.5e8  # sources times edges that a peer is timed on
 
 
@@ -78,19 +95,67 @@ def all_pairs(data: Data) -> str:
     return _finding(table)
 
 
-def diameter(data: Data) -> str:
-    table = Table("graph", "diameter", "tww, seconds", "igraph", "igraph's sources", "times as fast")
+def _whole_matrix(net: Any, threads: int) -> float:
+    token = thread_limit.set(threads)
+    try:
+        return median_time(3, RowSearch(net, _ONE_BYTE, np.dtype(np.int8)).matrix, None)
+    finally:
+        thread_limit.reset(token)
+
+
+def all_pairs_gains(data: Data) -> str:
+    """Each step is added to those before it."""
+    steps = ("64 at once, gain", "two threads, gain", "bicliques, gain")
+    table = Table("graph", "one search at a time, seconds", *steps, "bicliques, seconds to find")
     for name, graph in data.graphs(DENSE + SPARSE):
-        host, sources = to_igraph(graph), _sources(graph, 2 * _SAMPLE_WORK / graph.edge_count)
+        plain = Network.of_rows(graph.csr, graph.csr, directed=False)
+        sources = _sources(graph, 200)
+        singly = len(graph) * np.mean([timed(distances_from, plain, v)[1] for v in sources])
+        found, finding = timed(tww.bicliques, graph, time_limit=0)
+        times = [
+            singly,
+            _whole_matrix(plain, 1),
+            _whole_matrix(plain, 2),
+            _whole_matrix(Network.of(found.partition), 2),
+        ]
+        table.add(name, singly, *(before / after for before, after in pairwise(times)), finding)
+    is_dense = np.isin(table.column("graph"), DENSE)
+    batches, threads, _ = (mean_ratio(table.column(step)) for step in steps)
+    dense, sparse = (mean_ratio(table.column(steps[-1])[kind]) for kind in (is_dense, ~is_dense))
+    return table.report(
+        f"Searching from 64 nodes at once gives a factor of **{batches:.1f}**, and a second thread {threads:.1f}. "
+        f"Twin-width gives **{dense:.1f}** on dense graphs and {sparse:.1f} on sparse ones."
+    )
+
+
+def _networkx_diameter(plain: Any) -> int:
+    """It takes connected graphs only, and a component with few nodes cannot beat a longer path."""
+    longest = 0
+    for component in plain:
+        if len(component) > longest + 1:
+            longest = max(longest, nx.diameter(component, usebounds=True))
+    return longest
+
+
+def diameter(data: Data) -> str:
+    from networkit.distance import Diameter, DiameterAlgo
+
+    table = Table("graph", "diameter", "tww, seconds", "networkx", "NetworKit", "times as fast")
+    for name, graph in data.graphs(DENSE + SPARSE):
+        _, kit, _ = _peers(graph)
+        whole = graph.to_networkx()
+        largest_first = sorted(nx.connected_components(whole), key=len, reverse=True)
+        plain = (
+            [whole] if len(largest_first) == 1 else [whole.subgraph(nodes).copy() for nodes in largest_first]
+        )
         value = tww.diameter(graph).value
-        if len(sources) == len(graph):
-            expected, theirs = timed(host.diameter, directed=False, unconn=True)
-            assert value == expected
-        else:
-            theirs = timed(host.eccentricity, sources)[1] * len(graph) / len(sources)
+        theirs, by_networkx = with_deadline(10, partial(_networkx_diameter, plain))
+        assert theirs in (None, value)
+        assert Diameter(kit, DiameterAlgo.EXACT).run().getDiameter()[0] == value
+        by_kit = median_time(3, lambda kit=kit: Diameter(kit, DiameterAlgo.EXACT).run())
         ours = median_time(3, tww.diameter, graph)
-        table.add(name, value, ours, theirs, len(sources), theirs / ours)
+        table.add(name, value, ours, by_networkx, by_kit, min(by_networkx, by_kit) / ours)
     return _finding(table)
 
 
-BENCHMARKS = (one_search, all_pairs, diameter)
+BENCHMARKS = (one_search, all_pairs, all_pairs_gains, diameter)
