@@ -1,6 +1,7 @@
 """Real servers and workers for the tests."""
 
 import contextlib
+import inspect
 import os
 import signal
 import subprocess
@@ -28,6 +29,8 @@ SETTINGS = {
 # Verifying classes is a tenth of the work of a server that lives for minutes.
 JAVA_OPTIONS = (*SHORT_LIVED, "-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote")
 ENDLESS = {"method": "exact", "timeLimit": 3000}  # for a sequence of the `hard` graph
+# Click before 8.2 must be asked for that.
+_STDERR_APART = {"mix_stderr": False} if "mix_stderr" in inspect.signature(CliRunner).parameters else {}
 TWW = [sys.executable, "-m", "tww_neo4j"]
 
 
@@ -124,7 +127,7 @@ def run_tww(server, *arguments, **variables):
 def call_tww(server, *arguments, **variables):
     """As `run_tww`, but in this process, which spares seconds of imports."""
     with patch.dict(os.environ, _environment(server, variables)):
-        done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        done = CliRunner(**_STDERR_APART).invoke(app, list(map(str, arguments)), catch_exceptions=False)
     return subprocess.CompletedProcess(arguments, done.exit_code, done.stdout, done.stderr)
 
 

@@ -99,7 +99,7 @@ def test_a_dump_of_format_1_opens_whole(db, workers):
     edges = cypher(db, "MATCH (a:Member)-[:KNOWS]->(b) RETURN a.id, b.id")
     for snapshot in (False, True):
         graph = db.pull(sequence="club", snapshot=snapshot)
-        assert nx.utils.edges_equal(graph.edges(), edges)
+        assert nx.utils.edges_equal(graph.edges(), map(tuple, edges))
         assert (graph.summary["nodesLost"], graph.summary["nodesAdded"], graph.sequence.width) == (0, 0, 2)
     assert db.jobs.result("finished").value.tolist() == [3]
     assert db.jobs.status("finished")["summary"]["optimal"] is True

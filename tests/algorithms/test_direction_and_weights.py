@@ -95,7 +95,7 @@ def test_larger_graphs_take_every_way_of_searching(degree, weighted):
     rng = np.random.default_rng(0)
     nx.set_edge_attributes(plain, {edge: rng.random() if weighted else 1 for edge in plain.edges}, "km")
     graph = tww.Graph.from_networkx(plain, directed=True, edge_weight="km" if weighted else None)
-    true = shortest_path(nx.to_scipy_sparse_array(plain, weight="km"))
+    true = shortest_path(nx.to_numpy_array(plain, weight="km"), method="D")
     true[np.isinf(true)] = -1
     for method in ("auto",) if weighted else ("auto", "twin-width"):
         assert np.array_equal(tww.all_pairs_distances(graph, method=method).matrix, true)

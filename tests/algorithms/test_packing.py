@@ -77,8 +77,10 @@ def test_bipartite_and_sparse_graphs_are_proven(seed):
     result = tww.independent_set(graph)
     assert result.optimal
     assert result.value == 400 - len(nx.bipartite.maximum_matching(graph, range(200))) // 2
-    cubic = tww.independent_set(nx.generalized_petersen_graph(41 + 5 * seed, 2))
-    assert (cubic.value, cubic.optimal) == (4 * (41 + 5 * seed) // 5, True)
+    n = 41 + 5 * seed
+    petersen = [edge for v in range(n) for edge in ((v, (v + 1) % n), (v, n + v), (n + v, n + (v + 2) % n))]
+    cubic = tww.independent_set(petersen)
+    assert (cubic.value, cubic.optimal) == (4 * n // 5, True)
 
 
 def test_a_hidden_near_clique_in_a_sparse_graph():

@@ -6,6 +6,7 @@ import socket
 import ssl
 import subprocess
 
+import neo4j
 import networkx as nx
 import pytest
 
@@ -133,10 +134,12 @@ def test_an_untrusted_certificate_is_named(tmp_path, scheme, caplog):
             with client, contextlib.suppress(OSError):
                 context.wrap_socket(client, server_side=True)
 
+    is_cause_lost = scheme == "neo4j+s" and neo4j.__version__.startswith("5.")
+    message = "Is its certificate trusted" if is_cause_lost else "certificate .* is not trusted: self.signed"
     with socket.create_server(("127.0.0.1", 0)) as listener:
         in_background(lambda: serve(listener))
         try:
-            with pytest.raises(tww.UnavailableError, match=r"certificate .* is not trusted: self.signed"):
+            with pytest.raises(tww.UnavailableError, match=message):
                 tww.connect(f"{scheme}://127.0.0.1:{listener.getsockname()[1]}", ("neo4j", "unused"))
         finally:
             listener.shutdown(socket.SHUT_RDWR)

@@ -152,7 +152,8 @@ class Connection:
 
         def statuses(tx: Transaction) -> set[str]:
             summary = tx.inner.run(f"EXPLAIN {query}").consume()
-            return {status.gql_status for status in summary.gql_status_objects}
+            # Version 5 of the driver warns the user whenever `gql_status_objects` is read.
+            return {status["gql_status"] for status in summary.metadata.get("statuses", ())}
 
         return self._retrying(statuses, neo4j.READ_ACCESS, notifications="WARNING")
 

@@ -76,7 +76,9 @@ def _of_the_driver(error: Exception, where: str) -> Exception:
             f"{where} takes no writes: it is read-only, or not the leader. For a cluster, use a neo4j:// URI."
         )
     if isinstance(error, _UNREACHABLE):
-        return UnavailableError(f"Cannot reach {where}. Is it running, and is the URI right?")
+        # Version 5 of the driver does not pass on why it got no routing table.
+        doubt = " Is its certificate trusted?" if "neo4j+s://" in where else ""
+        return UnavailableError(f"Cannot reach {where}. Is it running, and is the URI right?{doubt}")
     if isinstance(error, exceptions.BrokenRecordError):
         return UnreadableError(f"{where} holds a value that Python cannot read: {error.__cause__}.")
     return DatabaseError(f"The driver failed on {where}: {error}")
