@@ -88,7 +88,7 @@ def value(db, query, /, **parameters):
 
 def wipe(db):
     cypher(db, "MATCH (j:TwwJob|TwwSchedule) DETACH DELETE j")
-    cypher(db, "MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 5000 ROWS")
+    cypher(db, "MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 1000 ROWS")
     cypher(db, "MATCH (n:!TwwWorker&!TwwLock) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 2000 ROWS")
     for [name] in cypher(db, "SHOW CONSTRAINTS YIELD name WHERE NOT name STARTS WITH 'tww_' RETURN name"):
         cypher(db, f"DROP CONSTRAINT `{name}`")

@@ -12,12 +12,13 @@ from tww_neo4j.runtime.jit import Array, i64, kernel, step, u32
 
 _GONE = np.inf  # in place of a degree, so that no branch need ask for it
 _LARGEST = np.finfo(np.float64).max
+_LEAST_WEIGHT = 1e-9  # keeps the key of a vertex that is gone above all others
 _BAND = 1.1  # The heap holds only keys up to this many times the best, and so stays in the cache.
 
 
 @step
 def _key(neighbors_left: float, weight: float) -> float:
-    return (neighbors_left + 1) / weight
+    return (neighbors_left + 1) / max(weight, _LEAST_WEIGHT)
 
 
 @step
