@@ -67,11 +67,8 @@ def independent_set(data: Data) -> str:
 def dominating_set(data: Data) -> str:
     table = Table(*_OURS, "networkx", "networkx seconds")
     for name, graph in data.graphs(data.values("dominating_set", "real")):
-        plain = graph.to_networkx()
-        theirs = with_deadline(
-            10, lambda plain=plain: len(nx.approximation.min_weighted_dominating_set(plain))
-        )
-        table.add(*_row(data, "dominating_set", name, tww.dominating_set, graph), *theirs)
+        theirs, seconds = timed(nx.dominating_set, graph.to_networkx())
+        table.add(*_row(data, "dominating_set", name, tww.dominating_set, graph), len(theirs), seconds)
     level = table.column("tww") <= table.column("reference")
     return table.report(
         f"The reference value or better on **{level.sum()} of {len(level)}**, {_proofs(table)}."
@@ -91,7 +88,7 @@ def clique(data: Data) -> str:
     table = Table(*_OURS, "networkx", "networkx seconds")
     for name, graph in data.graphs(data.folder_of("clique") + data.folder_of("real")):
         plain = graph.to_networkx()
-        theirs = with_deadline(10, lambda plain=plain: nx.max_weight_clique(plain, weight=None)[1])
+        theirs = with_deadline(3, lambda plain=plain: max(map(len, nx.find_cliques(plain))))
         table.add(*_row(data, "clique", name, tww.clique, graph), *theirs)
     level = [row[2] == row[1] for row in table.rows if row[1] is not None]
     return table.report(
