@@ -211,6 +211,10 @@ def solving(db, job):
     return eventually(lambda: (status := db.jobs.status(job))["phase"] == "solving" and status)
 
 
-def runner_of(worker):
+def runners_of(worker):
     children = psutil.Process(worker.process.pid).children()
-    return next(child for child in children if "spawn_main" in " ".join(child.cmdline()))
+    return [child for child in children if "spawn_main" in " ".join(child.cmdline())]
+
+
+def runner_of(worker):
+    return runners_of(worker)[0]

@@ -22,6 +22,7 @@ from tests.servers import (
     open_transaction,
     run_tww,
     runner_of,
+    runners_of,
     solving,
     value,
 )
@@ -69,7 +70,9 @@ def test_cancel_timeout_crash_and_sigterm(hard, workers):
     )
     for attempt in (1, 2, 3):
         eventually(lambda attempt=attempt: solving(hard, doomed)["attempts"] == attempt)
-        runner_of(worker).kill()
+        # The CALL above may have started a spare runner, and either can have the job.
+        for each in runners_of(worker):
+            each.kill()
     assert "process died" in hard.jobs.wait(doomed)["error"]
     assert hard.jobs.wait(bystander)["status"] == "succeeded"
 
