@@ -1,4 +1,4 @@
-"""Runs benchmarks and prints their tables. With --write, each replaces its section of the manual."""
+"""Runs benchmarks and prints their verdicts and tables. With --write, these replace those of the manual."""
 
 import argparse
 import re
@@ -14,6 +14,11 @@ BENCHMARKS = {
     for module in (sequences, paper, searches, jobs, limits, distances, cluster, directed, database, scale)
     for function in module.BENCHMARKS
 }
+
+
+def _write(marker: str, text: str) -> None:
+    block = re.compile(rf"(?<=<!-- {marker} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    PAGE.write_text(block.sub(lambda _: f"{text}\n", PAGE.read_text(), count=1))
 
 
 def main() -> None:
@@ -35,10 +40,10 @@ def main() -> None:
         except NoDataError:
             print(f"\n### {name}\n\nLeft out, since it needs --data.\n", flush=True)
             continue
-        print(f"\n### {name}\n\n{report}\n", flush=True)
+        print(f"\n### {name}\n\n{report.verdict}\n\n{report.table}\n", flush=True)
         if arguments.write:
-            section = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-            PAGE.write_text(section.sub(report.replace("\\", r"\\") + "\n", PAGE.read_text(), count=1))
+            _write(f"{name}: verdict", report.verdict)
+            _write(f"{name}: table", report.table)
 
 
 if __name__ == "__main__":

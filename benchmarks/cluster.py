@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, median_time, random_graph
+from benchmarks.common import Data, Report, Table, median_time, random_graph
 from benchmarks.database import ask, loaded
 
 _NODES = 60_000
@@ -38,7 +38,7 @@ def _partitioned_graph() -> tww.Graph:
     return tww.Graph.from_edges(edges.reshape(-1, 2))
 
 
-def dask(data: Data) -> str:
+def dask(data: Data) -> Report:
     table = Table("work", "one worker, seconds", "two", "throughput")
     graph = random_graph(_NODES, 5 * _NODES)
     with loaded(_partitioned_graph()) as (_, db):

@@ -1,15 +1,17 @@
 """The data folder, timing, tables, and graphs that several benchmarks generate."""
 
 import multiprocessing
+import os
 import re
 import statistics
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -76,6 +78,11 @@ def mean_ratio(ratios: Iterable[float]) -> float:
     return statistics.geometric_mean(list(ratios) or [1.0])
 
 
+class Report(NamedTuple):
+    verdict: str
+    table: str = ""
+
+
 class Table:
     """Rows also go to standard error as they come, since a benchmark can take many minutes."""
 
@@ -89,9 +96,9 @@ class Table:
     def column(self, name: str) -> np.ndarray:
         return np.array([row[self.columns.index(name)] for row in self.rows])
 
-    def report(self, finding: str = "") -> str:
+    def report(self, verdict: str) -> Report:
         lines = [_line(self.columns), "|---" * len(self.columns) + "|", *map(_line, self.rows)]
-        return f"{finding}\n\n".lstrip() + "\n".join(lines)
+        return Report(verdict, "\n".join(lines))
 
 
 def _line(cells: Iterable[Any]) -> str:
@@ -148,6 +155,17 @@ def with_deadline(seconds: float, function: Callable[[], Any]) -> tuple[Any, flo
     child.kill()
     child.join()
     return answer
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """Holds this thread, and the threads that it starts, to one core."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
 
 
 def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, mean_ratio, median_time, random_graph, timed
+from benchmarks.common import Data, Report, Table, mean_ratio, median_time, random_graph, timed
 from tww_neo4j.database.batches import NODE_BATCH
 from tww_neo4j.local.background import background_worker
 from tww_neo4j.local.server import LocalServer
@@ -96,7 +96,7 @@ def _floor(db: tww.Database) -> None:
     ask(db, write, ids=nodes, name=next(_NAMES))
 
 
-def round_trip(data: Data) -> str:
+def round_trip(data: Data) -> Report:
     table = Table(
         "graph", "runs", "usual script, seconds", "tww", "times as fast", "the floor's times as fast"
     )
@@ -114,7 +114,7 @@ def round_trip(data: Data) -> str:
     )
 
 
-def rates(data: Data) -> str:
+def rates(data: Data) -> Report:
     table = Table(
         "graph", "pull, relationships a second", "times a record each", "storing over the bare rate"
     )
@@ -134,10 +134,14 @@ def rates(data: Data) -> str:
             records = median_time(3, ask, db, _RECORDS)
             table.add(name, graph.edge_count / pull, records / pull, f"{bare / stored:.0%}")
     slowest = table.column("pull, relationships a second").min()
-    return table.report(f"A pull reads **{slowest / 1e6:.1f} million** relationships a second or more.")
+    least_share = min(int(share.rstrip("%")) for share in table.column("storing over the bare rate"))
+    return table.report(
+        f"A pull reads **{slowest / 1e6:.1f} million** relationships a second or more. "
+        f"A sequence is stored at **{least_share}%** of the server's bare rate or more."
+    )
 
 
-def latency(data: Data) -> str:
+def latency(data: Data) -> Report:
     table = Table("measure", "value")
     with loaded(random_graph(100, 300)) as (server, db), background_worker(server) as worker:
         settings = "nodeLabels: ['Node'], timeLimit: 0"
@@ -156,10 +160,13 @@ def latency(data: Data) -> str:
             "idle worker, share of a core",
             f"{(sum(sum(process.cpu_times()[:2]) for process in family) - before) / 20:.1%}",
         )
-    return table.report()
+    (_, in_python), (_, by_call), _ = table.rows
+    return table.report(
+        f"A small job takes **{in_python:.0f} ms** from Python, and **{by_call:.0f} ms** through `CALL`."
+    )
 
 
-def snapshot(data: Data) -> str:
+def snapshot(data: Data) -> Report:
     table = Table("measure", "without the snapshot, seconds", "with it", "times as fast")
     with loaded(data.graph("heuristic_034")) as (server, db), background_worker(server):
         db.write(tww.bicliques(db.pull(**_SUBGRAPH), time_limit=5), name="g")
@@ -176,7 +183,10 @@ def snapshot(data: Data) -> str:
             median_time(5, db.pull, sequence="g", snapshot=True),
         )
         table.add("a pull", full, cold, full / cold)
-    return table.report()
+    return table.report(
+        f"From a snapshot, a search is **{own / ours:.1f} times** as fast as Cypher's own, "
+        f"and a pull **{full / cold:.1f} times** as fast as a full one."
+    )
 
 
 def _plain_write(db: tww.Database, result: tww.ColoringResult, name: str) -> None:
@@ -192,7 +202,7 @@ def _plain_write(db: tww.Database, result: tww.ColoringResult, name: str) -> Non
         ask(db, query, ids=element_ids, values=values)
 
 
-def record(data: Data) -> str:
+def record(data: Data) -> Report:
     table = Table("write of 100,000 properties", "with no record, seconds", "tww", "ratio")
     with loaded(random_graph(100_000, 300_000)) as (_, db):
         result = tww.coloring(db.pull(**_SUBGRAPH), time_limit=0)
@@ -208,7 +218,11 @@ def record(data: Data) -> str:
         medians = np.median(np.reshape(seconds, (-1, 2, 2))[3:], axis=0).tolist()
         for case, (plain, ours) in zip(("a new property", "a rerun that changes every value"), medians):
             table.add(case, plain, ours, ours / plain)
-    return table.report()
+    new, changed = table.column("ratio")
+    return table.report(
+        f"Writing a new property takes **{new:.2f} times** as long as with no record of whose it is, "
+        f"and changing every value **{changed:.2f} times**."
+    )
 
 
 BENCHMARKS = (round_trip, rates, record, latency, snapshot)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, mean_ratio, median_time, timed, with_deadline
+from benchmarks.common import Data, Report, Table, mean_ratio, median_time, timed, with_deadline
 from benchmarks.database import ask, loaded
 from tww_neo4j.database.pull.entry import pull
 from tww_neo4j.database.pull.request import Request
@@ -52,7 +52,7 @@ def _weighted_graphs(data: Data) -> Iterator[tuple[str, tww.Graph]]:
         yield f"{name}, random weights", tww.Graph.from_scipy(matrix, directed=True, edge_weight=True)
 
 
-def dijkstra(data: Data) -> str:
+def dijkstra(data: Data) -> Report:
     table = Table("graph", "edges", "tww, ms", "scipy", "times as fast")
     for name, graph in _weighted_graphs(data):
         matrix = graph.to_scipy()
@@ -72,7 +72,7 @@ def dijkstra(data: Data) -> str:
     )
 
 
-def directed_all_pairs(data: Data) -> str:
+def directed_all_pairs(data: Data) -> Report:
     import igraph
 
     table = Table("graph", "nodes", "edges", "bicliques", "tww, seconds", "igraph", "times as fast")
@@ -94,7 +94,7 @@ def directed_all_pairs(data: Data) -> str:
     )
 
 
-def rings(data: Data) -> str:
+def rings(data: Data) -> Report:
     payments = tww.read_graph(data.jobs / "directed" / "payments.csv.xz", directed=True)
     plain = payments.to_networkx()
     table = Table("way", "rings", "seconds")
@@ -119,7 +119,7 @@ def rings(data: Data) -> str:
     )
 
 
-def directed_pulls(data: Data) -> str:
+def directed_pulls(data: Data) -> Report:
     frame = data.graph("email-Enron").to_frame()
     rng = np.random.default_rng(0)
     frame = frame.assign(km=rng.random(len(frame)), **{":TYPE": rng.choice(["X", "Y"], len(frame))})
@@ -139,7 +139,11 @@ def directed_pulls(data: Data) -> str:
     seconds = np.median(rounds[8:], axis=0)
     for name, each in zip(pulls, seconds):
         table.add(name, int(len(frame) / each), f"{seconds[0] / each:.0%}")
-    return table.report()
+    directed, slowest = seconds[0] / seconds[1], seconds[0] / seconds.max()
+    return table.report(
+        f"A directed pull runs at **{directed:.0%}** of the plain rate. "
+        f"With types or weights it runs at **{slowest:.0%}** or more."
+    )
 
 
 BENCHMARKS = (dijkstra, directed_all_pairs, rings, directed_pulls)

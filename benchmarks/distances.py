@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 import tww_neo4j as tww
 from benchmarks.common import (
     Data,
+    Report,
     Table,
     edge_array,
     mean_ratio,
@@ -43,16 +44,16 @@ def _sources(graph: tww.Graph, count: float) -> list[int]:
     return np.random.default_rng(0).permutation(len(graph))[: int(count)].tolist()
 
 
-def _finding(table: Table) -> str:
+def _report(table: Table) -> Report:
     ratios = dict(zip(table.column("graph"), table.column("times as fast")))
     means = [mean_ratio(ratios[name] for name in names if name in ratios) for names in (DENSE, SPARSE)]
     return table.report(
-        f"In geometric mean **{means[0]:.1f} times** as fast on dense graphs, "
+        f"In geometric mean **{means[0]:.1f} times** as fast as the fastest peer on dense graphs, "
         f"and **{means[1]:.1f} times** on sparse ones."
     )
 
 
-def one_search(data: Data) -> str:
+def one_search(data: Data) -> Report:
     from networkit.distance import BFS
 
     table = Table("graph", "tww, µs", *_PEERS, "times as fast")
@@ -67,10 +68,10 @@ def one_search(data: Data) -> str:
         )
         times = [1e6 * float(np.mean([median_time(3, search, v) for v in sources])) for search in searches]
         table.add(name, *times, min(times[1:]) / times[0])
-    return _finding(table)
+    return _report(table)
 
 
-def all_pairs(data: Data) -> str:
+def all_pairs(data: Data) -> Report:
     from networkit.distance import SPSP
 
     table = Table("graph", "tww, seconds", *_PEERS, "peers' sources", "times as fast")
@@ -92,7 +93,7 @@ def all_pairs(data: Data) -> str:
         )
         times = [seconds * len(graph) / len(sources) for _, seconds in peers]
         table.add(name, ours, *times, len(sources), min(times) / ours)
-    return _finding(table)
+    return _report(table)
 
 
 def _whole_matrix(net: Any, threads: int) -> float:
@@ -103,7 +104,7 @@ def _whole_matrix(net: Any, threads: int) -> float:
         thread_limit.reset(token)
 
 
-def all_pairs_gains(data: Data) -> str:
+def all_pairs_gains(data: Data) -> Report:
     """Each step is added to those before it."""
     steps = ("64 at once, gain", "two threads, gain", "bicliques, gain")
     table = Table("graph", "one search at a time, seconds", *steps, "bicliques, seconds to find")
@@ -137,7 +138,7 @@ def _networkx_diameter(plain: Any) -> int:
     return longest
 
 
-def diameter(data: Data) -> str:
+def diameter(data: Data) -> Report:
     from networkit.distance import Diameter, DiameterAlgo
 
     table = Table("graph", "diameter", "tww, seconds", "networkx", "NetworKit", "times as fast")
@@ -155,7 +156,7 @@ def diameter(data: Data) -> str:
         by_kit = median_time(3, lambda kit=kit: Diameter(kit, DiameterAlgo.EXACT).run())
         ours = median_time(3, tww.diameter, graph)
         table.add(name, value, ours, by_networkx, by_kit, min(by_networkx, by_kit) / ours)
-    return _finding(table)
+    return _report(table)
 
 
 BENCHMARKS = (one_search, all_pairs, all_pairs_gains, diameter)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table
+from benchmarks.common import Data, Report, Table
 from benchmarks.database import ask, loaded
 from tww_neo4j.local.background import background_worker
 
@@ -46,7 +46,7 @@ def _call(db: tww.Database, procedure: str, settings: dict[str, Any]) -> Any:
     return ask(db, f"CALL tww.{procedure}($settings)", settings=settings)[0]
 
 
-def roles(data: Data) -> str:
+def roles(data: Data) -> Report:
     reference = pd.read_csv(data.jobs / "reference.csv").query("quantity == 'fewest roles'")
     table = Table("grants", "reference", "tww", "bound", "seconds to solve", "a rerun's changes")
     sides = {
@@ -81,7 +81,7 @@ def _cork_exams(data: Data) -> pd.DataFrame:
     return exams.assign(allowed=[list(map(int, periods.split(";"))) for periods in exams.allowed])
 
 
-def timetable(data: Data) -> str:
+def timetable(data: Data) -> Report:
     table = Table(
         "run", "outcome", "seats in the fullest period", "bound", "seconds to solve", "other exams moved"
     )
@@ -115,7 +115,12 @@ def timetable(data: Data) -> str:
         ask(db, add, takers=takers.tolist())
         for at, (name, rules) in enumerate(runs.items()):
             run(db, f"{name}, one more exam", f"slot{at}", rules, is_rerun=True)
-    return table.report()
+    found = (table.column("outcome") == "found").sum()
+    moved = max(float(share.rstrip("%")) for share in table.column("other exams moved") if share)
+    return table.report(
+        f"A timetable that keeps every rule is found in **{found} of {len(table.rows)}** runs. "
+        f"One more exam moves at most **{moved}%** of the others."
+    )
 
 
 def _plain_greedy(graph: tww.Graph, k: int) -> int:
@@ -127,7 +132,7 @@ def _plain_greedy(graph: tww.Graph, k: int) -> int:
     return int(len(graph) - is_left.sum())
 
 
-def coverage(data: Data) -> str:
+def coverage(data: Data) -> Report:
     table = Table("graph", "plain greedy", "tww", "bound", "seconds to solve")
     with _served() as db:
         sites = pd.read_csv(data.jobs / "coverage" / "sites.csv", dtype={"tract": str})
@@ -170,7 +175,7 @@ def coverage(data: Data) -> str:
     )
 
 
-def pictures(data: Data) -> str:
+def pictures(data: Data) -> Report:
     """Draws the README's picture."""
     from matplotlib.figure import Figure
     from scipy.sparse import csr_array
@@ -194,7 +199,7 @@ def pictures(data: Data) -> str:
     for result, ax in zip(results, figure.subplots(1, 3)):
         tww.plot(result, ax=ax)
     figure.savefig(_PICTURE)
-    return f"Drew {_PICTURE.name}."
+    return Report(f"Drew {_PICTURE.name}.")
 
 
 BENCHMARKS = (roles, timetable, coverage, pictures)

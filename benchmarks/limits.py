@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, edge_array, random_graph, timed
+from benchmarks.common import Data, Report, Table, edge_array, random_graph, timed
 
 _EDGES = 1_000_000
 _WARMING_EDGES = 2000
@@ -104,7 +104,7 @@ def _running() -> int:
     return threading.active_count() + len(psutil.Process().children())
 
 
-def time_limits(data: Data) -> str:
+def time_limits(data: Data) -> Report:
     table = Table("graph", "calls", "most seconds beyond the first answer", "in", "left running")
     for shape, make in _SHAPES.items():
         if not re.search(data.only, shape):
@@ -120,7 +120,8 @@ def time_limits(data: Data) -> str:
         table.add(shape, len(delays), delays[slowest], slowest, left)
     worst = table.column("most seconds beyond the first answer").max()
     return table.report(
-        f"At worst **{worst:.2f} s** later, with {table.column('left running').sum()} left running."
+        f"A limit of one second makes a call at most **{worst:.2f} s** longer than its first answer. "
+        f"It leaves {table.column('left running').sum()} threads or processes running."
     )
 
 
@@ -182,15 +183,24 @@ _THRESHOLDS = (
 )  # fmt: skip
 
 
-def thresholds(data: Data) -> str:
+def thresholds(data: Data) -> Report:
     table = Table("threshold", "nodes", "edges", "value", "bound", "seconds")
+    jumps = []
     for name, solver, make, sizes in _THRESHOLDS:
-        for size in sizes if re.search(data.only, name) else ():
-            graph = make(size)
+        if not re.search(data.only, name):
+            continue
+        shares = []
+        for graph in map(make, sizes):
             result, seconds = timed(solver, graph)
             result.check()
             table.add(name, len(graph), graph.edge_count, result.value, result.bound, seconds)
-    return table.report()
+            grows_with_nodes = solver not in (tww.clique, tww.coloring)
+            shares.append(result.value / len(graph) if grows_with_nodes else result.value)
+        jumps.append(max(shares) / min(shares) - 1)
+    return table.report(
+        f"Where the default method changes its means, the answer moves by at most **{max(jumps):.1%}**. "
+        f"No call takes over {table.column('seconds').max():.1f} s."
+    )
 
 
 BENCHMARKS = (time_limits, thresholds)

@@ -10,7 +10,7 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, edge_array, in_fresh_process, timed, with_deadline
+from benchmarks.common import Data, Report, Table, edge_array, in_fresh_process, timed, with_deadline
 
 _NARROW = ("mulsol.i.1", "zeroin.i.1", "fpsol2.i.1", "miles250", "c-fat200-5", "hp_fire2", "hp_hc")
 
@@ -25,14 +25,18 @@ def _by_program(solver: Callable[..., Any], graph: tww.Graph) -> tuple[Any, floa
     return result.value, seconds
 
 
-def programs(data: Data) -> str:
+def programs(data: Data) -> Report:
     table = Table("graph", "problem", "proven value", "seconds")
     for name, graph in data.graphs(_NARROW):
         for solver in (tww.independent_set, tww.dominating_set)[: 2 if name.startswith("hp_") else 1]:
             value, seconds = _by_program(solver, graph)
             assert value in ("not solved", solver(graph).value)
             table.add(name, solver.__name__, value, seconds)
-    return table.report()
+    solved = [seconds for *_, value, seconds in table.rows if value != "not solved"]
+    return table.report(
+        f"The optimum is proven in **{len(solved)} of {len(table.rows)}** cases, "
+        f"each within {max(solved, default=0):.1f} s."
+    )
 
 
 def _substitution_graph(size: int, rng: np.random.Generator) -> tww.Graph:
@@ -58,7 +62,7 @@ def _highs(n: int, edges: np.ndarray) -> tuple[str, float]:
     return f"{round(-found.fun)}{'' if found.status == 0 else ', unproven'}", seconds
 
 
-def substitution(data: Data) -> str:
+def substitution(data: Data) -> Report:
     table = Table(
         "nodes",
         "edges",
@@ -69,13 +73,24 @@ def substitution(data: Data) -> str:
         "HiGHS's independent set",
         "seconds",
     )
+    longest, proven_by_highs = 0.0, 0
     for n in (2000, 3000):
         rng = np.random.default_rng(n)
         edges = rng.permutation(n)[edge_array(_substitution_graph(n, rng))]
         graph = tww.Graph.from_edges(edges, nodes=range(n))
-        ours = [*_by_program(tww.independent_set, graph), *_by_program(tww.clique, graph)]
-        table.add(n, len(edges), *ours, *in_fresh_process(_highs, n, edges))
-    return table.report()
+        independent, independent_seconds = _by_program(tww.independent_set, graph)
+        clique, clique_seconds = _by_program(tww.clique, graph)
+        theirs, their_seconds = in_fresh_process(_highs, n, edges)
+        assert "not solved" not in (independent, clique)
+        table.add(
+            n, len(edges), independent, independent_seconds, clique, clique_seconds, theirs, their_seconds
+        )
+        longest = max(longest, independent_seconds, clique_seconds)
+        proven_by_highs += theirs.isdigit()
+    return table.report(
+        f"Each optimum is proven within **{longest:.1f} s**. "
+        f"In a minute, HiGHS proves {proven_by_highs} of the {len(table.rows)} independent sets."
+    )
 
 
 def _forest(n: int, rng: np.random.Generator) -> np.ndarray:
@@ -94,7 +109,7 @@ def _processor_time(solver: Callable[..., Any], *arguments: Any, **options: Any)
     return solver(*arguments, **options), time.process_time() - began
 
 
-def linear_time(data: Data) -> str:
+def linear_time(data: Data) -> Report:
     table = Table("family", "problem", "50,000 nodes, seconds", "500,000 nodes, seconds", "ratio")
     options = {"method": "twin-width", "time_limit": 600}
     for family, edges_of in (("forest", _forest), ("unit interval", _unit_intervals)):
@@ -112,7 +127,10 @@ def linear_time(data: Data) -> str:
             times.append((weighing, matching))
         for problem, small, large in zip(("weighted k = 5", "absent induced 4-cycle"), *times):
             table.add(family, problem, small, large, large / small)
-    return table.report()
+    ratios = table.column("ratio")
+    return table.report(
+        f"Ten times the nodes cost **{ratios.min():.1f} to {ratios.max():.1f} times** the time."
+    )
 
 
 BENCHMARKS = (programs, substitution, linear_time)

@@ -9,7 +9,16 @@ from typing import Any
 import numpy as np
 
 import tww_neo4j as tww
-from benchmarks.common import Data, Table, in_fresh_process, median_time, peak_mebibytes, random_graph, timed
+from benchmarks.common import (
+    Data,
+    Report,
+    Table,
+    in_fresh_process,
+    median_time,
+    peak_mebibytes,
+    random_graph,
+    timed,
+)
 from benchmarks.database import ask, loaded
 from tww_neo4j.local.background import background_worker
 from tww_neo4j.local.server import LocalServer
@@ -64,7 +73,7 @@ def _on_a_warm_server(
     return [in_fresh_process(_pipeline, server.address, selection, jobs) for _ in range(runs)][-1]
 
 
-def million(data: Data) -> str:
+def million(data: Data) -> Report:
     table = Table(*_PIPELINE_COLUMNS, "estimated MiB", "a 100-node label, ms")
     for n in _SIZES:
         with loaded(random_graph(n, 10 * n)) as (server, db):
@@ -76,7 +85,7 @@ def million(data: Data) -> str:
     return table.report(_growth(table))
 
 
-def hubs(data: Data) -> str:
+def hubs(data: Data) -> Report:
     table = Table(*_PIPELINE_COLUMNS)
     for n in _SIZES:
         rng = np.random.default_rng(0)
@@ -107,7 +116,7 @@ def _two_hops(db: tww.Database, setting: str, names: Array) -> list[Any]:
     return [int(reached), seconds]
 
 
-def short_search(data: Data) -> str:
+def short_search(data: Data) -> Report:
     table = Table("way", "nodes", "seconds")
     n = _SIZES[-1]
     keys = np.random.default_rng(0).choice(n, 200, replace=False)
@@ -127,7 +136,7 @@ def short_search(data: Data) -> str:
     )
 
 
-def first_answers(data: Data) -> str:
+def first_answers(data: Data) -> Report:
     table = Table("problem", "100,000 nodes, seconds", "a million nodes, seconds", "ratio")
     graphs = [random_graph(n, 10 * n) for n in _SIZES]
     for solver in (tww.independent_set, tww.dominating_set):
@@ -137,7 +146,7 @@ def first_answers(data: Data) -> str:
     return table.report(f"A first answer on a million nodes takes at most **{slowest:.1f} s**.")
 
 
-def start_up(data: Data) -> str:
+def start_up(data: Data) -> Report:
     table = Table("command", "seconds")
     for shown, arguments in (
         ("import tww_neo4j", ["-c", "import tww_neo4j"]),
@@ -148,7 +157,10 @@ def start_up(data: Data) -> str:
             f"`{shown}`",
             median_time(5, subprocess.run, [sys.executable, *arguments], check=True, capture_output=True),
         )
-    return table.report()
+    imported, _, first_answer = table.column("seconds")
+    return table.report(
+        f"The import takes **{imported:.2f} s**. A new process has its first answer after **{first_answer:.1f} s**."
+    )
 
 
 BENCHMARKS = (million, hubs, short_search, first_answers, start_up)

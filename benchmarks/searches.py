@@ -8,10 +8,12 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
+from networkx.algorithms.approximation import min_weighted_dominating_set
 
 import tww_neo4j as tww
 from benchmarks.common import (
     Data,
+    Report,
     Table,
     edge_array,
     in_fresh_process,
@@ -53,7 +55,7 @@ def _kamis(n: int, edges: np.ndarray) -> tuple[int, float]:
     return int(found.size), seconds
 
 
-def independent_set(data: Data) -> str:
+def independent_set(data: Data) -> Report:
     table = Table(*_OURS, "KaMIS", "KaMIS seconds", "networkx", "networkx seconds")
     for name, graph in data.graphs(data.values("independent_set")):
         plain = graph.to_networkx()
@@ -64,18 +66,19 @@ def independent_set(data: Data) -> str:
     return table.report(f"At least KaMIS's value on **{level.sum()} of {len(level)}**, {_proofs(table)}.")
 
 
-def dominating_set(data: Data) -> str:
+def dominating_set(data: Data) -> Report:
     table = Table(*_OURS, "networkx", "networkx seconds")
     for name, graph in data.graphs(data.values("dominating_set", "real")):
-        theirs, seconds = timed(nx.dominating_set, graph.to_networkx())
-        table.add(*_row(data, "dominating_set", name, tww.dominating_set, graph), len(theirs), seconds)
+        plain = graph.to_networkx()
+        theirs = with_deadline(10, lambda plain=plain: len(min_weighted_dominating_set(plain)))
+        table.add(*_row(data, "dominating_set", name, tww.dominating_set, graph), *theirs)
     level = table.column("tww") <= table.column("reference")
     return table.report(
         f"The reference value or better on **{level.sum()} of {len(level)}**, {_proofs(table)}."
     )
 
 
-def pace_domination(data: Data) -> str:
+def pace_domination(data: Data) -> Report:
     table = Table(*_OURS)
     for quantity, solver in (("dominating_set", tww.dominating_set), ("hitting_set", tww.hitting_set)):
         for name, graph in data.graphs(data.values(quantity, "domination")):
@@ -84,19 +87,21 @@ def pace_domination(data: Data) -> str:
     return table.report(f"At worst **{excess.max():.2%}** above the best known value.")
 
 
-def clique(data: Data) -> str:
+def clique(data: Data) -> Report:
     table = Table(*_OURS, "networkx", "networkx seconds")
     for name, graph in data.graphs(data.folder_of("clique") + data.folder_of("real")):
         plain = graph.to_networkx()
-        theirs = with_deadline(3, lambda plain=plain: max(map(len, nx.find_cliques(plain))))
+        theirs = with_deadline(10, lambda plain=plain: nx.max_weight_clique(plain, weight=None)[1])
         table.add(*_row(data, "clique", name, tww.clique, graph), *theirs)
     level = [row[2] == row[1] for row in table.rows if row[1] is not None]
+    finished = sum(size is not None for size in table.column("networkx"))
     return table.report(
-        f"The reference value on **{sum(level)} of the {len(level)}** that have one, {_proofs(table)}."
+        f"The reference value on **{sum(level)} of the {len(level)}** that have one, {_proofs(table)}. "
+        f"networkx finishes on {finished}."
     )
 
 
-def coloring(data: Data) -> str:
+def coloring(data: Data) -> Report:
     table = Table(*_OURS, "networkx DSATUR", "networkx seconds")
     for name, graph in data.graphs(data.values("chromatic_number")):
         plain = graph.to_networkx()
@@ -112,7 +117,7 @@ def coloring(data: Data) -> str:
     )
 
 
-def exams(data: Data) -> str:
+def exams(data: Data) -> Report:
     jobs = data.jobs
     reference = pd.read_csv(jobs / "reference.csv").query("quantity == 'fewest slots'")
     table = Table(*_OURS)
@@ -131,7 +136,7 @@ def exams(data: Data) -> str:
     return table.report(f"The reference value on **{level.sum()} of {len(level)}**, {_proofs(table)}.")
 
 
-def radii(data: Data) -> str:
+def radii(data: Data) -> Report:
     table = Table("graph", "problem", "tww", "bound", "seconds")
     for name, graph in data.graphs(["email-Enron"]):
         for solver, argument, values in (
@@ -145,7 +150,7 @@ def radii(data: Data) -> str:
     return table.report(f"The value is {_proofs(table)}.")
 
 
-def subgraph(data: Data) -> str:
+def subgraph(data: Data) -> Report:
     table, ratios = (
         Table("graph", "patterns", "found", "impossible", "undecided", "igraph undecided", "times as fast"),
         [],
@@ -176,12 +181,13 @@ def subgraph(data: Data) -> str:
             mean_ratio(here),
         )
     return table.report(
-        f"No verdict differs. In geometric mean **{mean_ratio(ratios):.1f} times** as fast as the faster peer."
+        f"In geometric mean **{mean_ratio(ratios):.1f} times** as fast as igraph's faster method. No answer differs."
     )
 
 
-def reruns(data: Data) -> str:
+def reruns(data: Data) -> Report:
     table = Table("problem", "graphs", "most nodes changed", "on", "most behind a fresh run")
+    most_changed = 0.0
     for solver in (tww.independent_set, tww.dominating_set, tww.coloring):
         changes, behind = {}, []
         for name, graph in data.graphs(data.folder_of("real")):
@@ -197,7 +203,11 @@ def reruns(data: Data) -> str:
             behind.append((fresh.value - rerun.value) * (1 if solver is tww.independent_set else -1))
         worst = max(changes, key=changes.__getitem__)
         table.add(solver.__name__, len(changes), f"{changes[worst]:.1%}", worst, max(behind))
-    return table.report()
+        most_changed = max(most_changed, changes[worst])
+    return table.report(
+        f"After a small change to the graph, a rerun changes at most **{most_changed:.1%}** of the nodes. "
+        f"Its value is at most {table.column('most behind a fresh run').max()} behind that of a fresh run."
+    )
 
 
 BENCHMARKS = (

@@ -1,37 +1,50 @@
 """Contraction sequences against the PACE 2023 results and a one-pass greedy."""
 
+import statistics
+
 import numpy as np
 
 import tww_neo4j as tww
 from benchmarks.common import (
     Data,
+    Report,
     Table,
     in_fresh_process,
     mean_ratio,
     median_time,
+    on_one_core,
     peak_mebibytes,
     perturbed,
     timed,
 )
 from benchmarks.replay import width_of
 
+_SEEDS = (0, 1, 2)
 
-def width(data: Data) -> str:
-    table, reference = (
-        Table("graph", "nodes", "GUTHM", "tww", "seconds"),
-        data.values("width", source="GUTHM"),
-    )
+
+def _width_on_one_core(graph: tww.Graph, seed: int) -> tuple[int, float]:
+    with on_one_core():
+        sequence, seconds = timed(tww.contraction_sequence, graph, time_limit=20, seed=seed)
+    return width_of(graph, sequence.pairs()), seconds
+
+
+def width(data: Data) -> Report:
+    table = Table("graph", "nodes", "GUTHM", "tww", "each seed", "most seconds")
+    reference = data.values("width", source="GUTHM")
     for name, graph in data.graphs(reference):
-        sequence, seconds = timed(tww.contraction_sequence, graph, time_limit=20)
-        table.add(name, len(graph), reference[name], width_of(graph, sequence.pairs()), seconds)
-    ours, theirs = table.column("tww"), table.column("GUTHM")
+        widths, seconds = zip(*(_width_on_one_core(graph, seed) for seed in _SEEDS))
+        each = ", ".join(map(str, widths))
+        table.add(name, len(graph), reference[name], statistics.median(widths), each, max(seconds))
+    ratios = table.column("tww") / table.column("GUTHM")
     return table.report(
-        f"Width over GUTHM's, in geometric mean: **{mean_ratio(ours / theirs):.3f}**. The worst ratio is "
-        f"{(ours / theirs).max():.2f}, and {(ours > 1.25 * theirs + 1).sum()} graphs are above 1.25 times plus 1."
+        f"tww's width is **{mean_ratio(ratios):.3f}** of GUTHM's in geometric mean, "
+        f"**{np.median(ratios):.3f}** in the median, and {ratios.max():.2f} at worst. "
+        f"It is narrower on {(ratios < 1).sum()} graphs, level on {(ratios == 1).sum()} "
+        f"and wider on {(ratios > 1).sum()}."
     )
 
 
-def exact_width(data: Data) -> str:
+def exact_width(data: Data) -> Report:
     table, reference = Table("graph", "listed", "tww", "bound", "seconds"), data.values("width", "pace-exact")
     for name, graph in data.graphs(reference):
         sequence, seconds = timed(tww.contraction_sequence, graph, method="exact", time_limit=60)
@@ -40,12 +53,11 @@ def exact_width(data: Data) -> str:
     assert (bounds <= listed).all()
     table.rows = [row for row in table.rows if row[-1] >= 0.5 or row[1] != row[3]]
     return table.report(
-        f"The listed width on **{(ours == listed).sum()} of {len(listed)}**, proven on {(ours == bounds).sum()}. "
-        "Those not shown took under half a second."
+        f"The listed width on **{(ours == listed).sum()} of {len(listed)}**, proven on {(ours == bounds).sum()}."
     )
 
 
-def bicliques(data: Data) -> str:
+def bicliques(data: Data) -> Report:
     table = Table("graph", "edges", "greedy", "tww", "changed: rebuilt", "repaired", "repair seconds")
     reference = data.values("bicliques")
     for name, graph in data.graphs(reference):
@@ -59,8 +71,9 @@ def bicliques(data: Data) -> str:
     ratios = table.column("tww") / table.column("greedy")
     repairs = mean_ratio(table.column("repaired") / table.column("changed: rebuilt"))
     return table.report(
-        f"Bicliques over the greedy's, in geometric mean: **{mean_ratio(ratios):.3f}**, at worst {ratios.max():.3f}. "
-        f"A repair ends at {repairs:.3f} of a 5 s rebuild, in at most {table.column('repair seconds').max():.2f} s."
+        f"tww needs **{mean_ratio(ratios):.3f}** of a greedy method's bicliques in geometric mean, "
+        f"and {ratios.max():.3f} at worst. A repair needs {repairs:.3f} of a rebuild's, "
+        f"and takes at most {table.column('repair seconds').max():.2f} s."
     )
 
 
@@ -80,7 +93,7 @@ def _local_graph(n: int) -> tww.Graph:
     )
 
 
-def first_pass(data: Data) -> str:
+def first_pass(data: Data) -> Report:
     table = Table("graph", "edges", "width, seconds", "bicliques, seconds", "peak MiB")
     for name in ("heuristic_034", "heuristic_148", "heuristic_184"):
         table.add(name, *in_fresh_process(_first_passes, data, name))
@@ -97,8 +110,8 @@ def first_pass(data: Data) -> str:
         table.add(name, graph.edge_count, *times, None)
     small, large = table.rows[-2:]
     return table.report(
-        f"Ten times the edges cost {large[2] / small[2]:.1f} times the time for width, "
-        f"and {large[3] / small[3]:.1f} times for bicliques."
+        f"Ten times the edges cost **{large[2] / small[2]:.1f} times** the time for width, "
+        f"and **{large[3] / small[3]:.1f} times** for bicliques."
     )
 
 
