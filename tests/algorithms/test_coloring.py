@@ -2,11 +2,13 @@ import itertools
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import tww_neo4j as tww
 from tests.strategies import any_sequence, graphs, independent, seeds
+from tww_neo4j.search.coloring.trials import Trial
 
 
 def proper(graph, colors):
@@ -92,6 +94,25 @@ def test_a_rerun_changes_little():
     later = tww.coloring(graph, start=earlier, time_limit=0)
     later.check()
     assert 1 <= (later.colors[earlier.colors.index] != earlier.colors).sum() <= 6
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_saving_a_colour_does_not_ripple_through_a_clique(seed):
+    rng = random.Random(seed)
+    graph = nx.complete_graph(60)
+    earlier = dict(zip(graph, rng.sample(range(60), 60)))
+    graph.remove_edge(*rng.sample(range(60), 2))
+    later = tww.coloring(graph, start=earlier, time_limit=1000)
+    assert proper(graph, later.colors) and later.value == 59
+    assert sum(later.colors[node] != color for node, color in earlier.items()) <= 3
+
+
+def test_classes_that_a_search_swapped_get_their_colours_back():
+    graph = tww.Graph.from_networkx(nx.complete_multipartite_graph(3, 3, 3))
+    earlier = np.array([0, 0, 3, 1, 1, 1, 2, 2, 2], np.int32)
+    trial = Trial.of(graph.csr, earlier, np.zeros(9, bool), 3)
+    trial.colors[:] = [0, 0, 0, 2, 2, 2, 1, 1, 1]
+    assert trial.completed(graph.csr).tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
 
 
 @settings(max_examples=80)

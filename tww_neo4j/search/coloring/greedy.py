@@ -83,17 +83,27 @@ def peel(graph: Csr, k: int, fixed: Array) -> Array:
 
 @kernel
 def unpeel(graph: Csr, k: int, peeled: Array, colors: Array) -> None:
-    """Make the peeled vertices' colours proper and below k, changing as few as a greedy rule can."""
-    waiting = np.zeros(len(colors), np.bool_)
-    for v in peeled:
-        waiting[v] = True
-    harm = np.zeros(k, np.int64)
+    """Make the peeled vertices' colours proper and below k, changing as few as a greedy rule can.
+
+    A vertex that needs a colour takes it from neighbours that still wait. One with k neighbours may have to do the
+    same in turn, and that chain is the shorter, the earlier it was peeled.
+    """
+    n = len(colors)
+    settled = n + 1
+    turn = np.full(n, settled, np.int64)
+    for place, v in enumerate(peeled):
+        turn[v] = place + 1 if degree(graph, v) >= k else 0
+    # For each colour, among a vertex's neighbours:
+    holders = np.zeros(k, np.int64)
+    latest_turn = np.zeros(k, np.int64)
     for v in peeled[::-1]:
-        harm[:] = 0
+        holders[:] = 0
+        latest_turn[:] = 0
         for at in neighbors(graph, v):
             w = graph.indices[at]
             if colors[w] >= 0:
-                harm[colors[w]] += 1 if waiting[w] else len(colors)
-        if colors[v] < 0 or harm[colors[v]] >= len(colors):
-            colors[v] = np.argmin(harm)
-        waiting[v] = False
+                holders[colors[w]] += 1
+                latest_turn[colors[w]] = max(latest_turn[colors[w]], turn[w])
+        if colors[v] < 0 or latest_turn[colors[v]] == settled:
+            colors[v] = np.argmin(latest_turn * n + holders)
+        turn[v] = settled

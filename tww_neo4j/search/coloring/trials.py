@@ -39,9 +39,27 @@ class Trial(NamedTuple):
         return cls(k, induced(graph, core), partial[core], fixed[core], palette[kept], core, peeled, partial)
 
     def completed(self, graph: Csr) -> Array:
-        self.all_colors[self.core] = self.colors
+        self.all_colors[self.core] = self._old_names()[self.colors]
         unpeel(graph, self.k, self.peeled, self.all_colors)
         return int32(self.palette[self.all_colors])
+
+    def _old_names(self) -> Array:
+        """A search may swap whole classes. Each gets the place that most of its vertices had, as far as possible."""
+        before = self.all_colors[self.core]
+        moves = self.colors.astype(np.int64) * self.k + before
+        moves, counts = np.unique(moves[before >= 0], return_counts=True)
+        names = np.full(self.k, -1)
+        is_taken = np.zeros(self.k, bool)
+        pinned = self.colors[self.fixed]
+        names[pinned] = pinned
+        is_taken[pinned] = True
+        for move in moves[np.argsort(-counts, kind="stable")].tolist():
+            now, then = divmod(move, self.k)
+            if names[now] < 0 and not is_taken[then]:
+                names[now] = then
+                is_taken[then] = True
+        names[names < 0] = np.flatnonzero(~is_taken)
+        return names
 
 
 class LocalSearch:
