@@ -37,6 +37,8 @@ from tww_neo4j.search.coloring.breeding import Breeding
 from tww_neo4j.search.coloring.trials import Trial, WeightedSearch
 from tww_neo4j.search.covering import local_search
 from tww_neo4j.search.incumbent import ANY_GOAL, Incumbent
+from tww_neo4j.search.independent.confinement import unconfined
+from tww_neo4j.search.independent.flow import maximum_flow
 from tww_neo4j.search.independent.greedy import edge_clique_cover
 from tww_neo4j.search.independent.matching import heaviest_of_near_sides
 from tww_neo4j.search.roles.candidates import sample
@@ -60,11 +62,14 @@ def _sequences() -> None:
     for known in (grid(1, 9), [(i, j) for i in range(9) for j in (i + 1, i + 2)]):
         contraction_sequence(known, time_limit=0)
     exact.decide(graph.csr, 1, 10, np.zeros(1, np.uint8))
+    lower_bounds.cheapest_first_merge(graph.csr, np.zeros(1, np.uint8))
     for choose in (lower_bounds.grown_sample, lower_bounds.shrunk_sample):
         choose(graph.csr, 5, generator(0))
     coloring(graph, method="twin-width", time_limit=0)
     compressed = bicliques(graph).to_graph()
     bfs(compressed, source=0, method="twin-width").check()
+    bfs(compressed, source=0, method="twin-width", weight=dict.fromkeys(graph.nodes, 1))
+    compressed.edges()
 
 
 def _roles() -> None:
@@ -86,11 +91,14 @@ def _sets() -> None:
     never = np.zeros(1, np.uint8)
     edge_clique_cover(graph.csr, never)
     heaviest_of_near_sides(graph.csr, np.ones(len(graph)), never)
+    unconfined(graph.csr, np.ones(len(graph)), never)
+    maximum_flow(graph.csr, np.ones(len(graph)), np.ones(len(graph)), never)
     clock = Clock(_BRIEFLY)
     all_chosen = Incumbent(np.ones(len(graph)), np.ones(len(graph), bool), "", ANY_GOAL, clock)
     local_search.LocalSearch(power(graph.csr, 1, closed=True), all_chosen, 0, 1).advance(1, clock)
     decompose(lexicographic_power(grid(1, 5), 2).csr)
     everyone = np.arange(len(graph))
+    power(graph.csr, 2)
     balls = Balls(graph.csr, 2)
     balls.pruned(balls.spread(everyone < 2, everyone), everyone)
 
@@ -103,26 +111,31 @@ def _hubs() -> None:
     repr(graph)
 
 
-def _others() -> None:
+def _roads() -> Graph:
+    return Graph.from_edges([(0, 1, 1), (1, 2, 1)], directed=True, edge_weight=True)
+
+
+def _patterns() -> None:
+    find_subgraph(_roads(), [(0, 1)])
+    find_subgraph(grid(2, 3), [(0, 1), (1, 2)], method="twin-width")
+
+
+def _distances() -> None:
     graph = _random_graph(40, 350)
-    roads = Graph.from_edges([(0, 1, 1), (1, 2, 1)], directed=True, edge_weight=True)
-    find_subgraph(roads, [(0, 1)])
-    all_pairs_distances(roads)
-    balls = balls_within(roads, 1)
+    for each in (_roads(), graph, grid(1, 130)):
+        all_pairs_distances(each)
+    balls = balls_within(_roads(), 1)
     balls.first_within(np.arange(3))
     balls.power()
-    find_subgraph(grid(2, 3), [(0, 1), (1, 2)], method="twin-width")
     bfs(graph, source=0, weight=dict.fromkeys(range(40), 1))
-    for each in (graph, grid(1, 130)):
-        all_pairs_distances(each)
     confirm_twins(graph.csr, np.arange(len(graph)), False)
-    _colorings(graph)
-    coloring([(v, (v + 1) % 5) for v in range(5)], capacity=3)
 
 
-def _colorings(graph: Graph) -> None:
+def _colorings() -> None:
     """Which searches a solver gets to depends on the time, so each is called by itself."""
+    graph = _random_graph(40, 350)
     coloring(graph, time_limit=_BRIEFLY)
+    coloring([(v, (v + 1) % 5) for v in range(5)], capacity=3)
     never = np.zeros(1, np.uint8)
     trial = Trial.of(graph.csr, np.arange(len(graph), dtype=np.int32), np.zeros(len(graph), bool), 3)
     WeightedSearch(trial, generator(0)).advance(never)
@@ -130,7 +143,8 @@ def _colorings(graph: Graph) -> None:
     backtrack(trial.graph, trial.k, trial.colors, trial.fixed, 1, never)
 
 
-_STAGES = (_sets, _sequences, _others, _roles, _hubs)
+# The longest first, so that the processes end together.
+_STAGES = (_sets, _sequences, _colorings, _distances, _patterns, _roles, _hubs)
 
 
 def warm_up() -> None:
