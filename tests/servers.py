@@ -1,18 +1,19 @@
 """Real servers and workers for the tests."""
 
 import contextlib
-import inspect
+import io
 import os
 import signal
 import subprocess
 import sys
 import time
+import warnings
 from unittest.mock import patch
 
 import psutil
-from typer.testing import CliRunner
+import pytest
 
-from tww_neo4j.cli import app
+from tww_neo4j.cli import main
 from tww_neo4j.database.address import Address
 from tww_neo4j.local.plugin import JAR_NAME, plugin_jar
 from tww_neo4j.local.server import SHORT_LIVED, LocalServer, chosen_version, free_port, quiet_settings
@@ -29,8 +30,6 @@ SETTINGS = {
 # Verifying classes is a tenth of the work of a server that lives for minutes.
 JAVA_OPTIONS = (*SHORT_LIVED, "-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote")
 ENDLESS = {"method": "exact", "timeLimit": 3000}  # for a sequence of the `hard` graph
-# Click before 8.2 must be asked for that.
-_STDERR_APART = {"mix_stderr": False} if "mix_stderr" in inspect.signature(CliRunner).parameters else {}
 TWW = [sys.executable, "-m", "tww_neo4j"]
 
 
@@ -125,10 +124,22 @@ def run_tww(server, *arguments, **variables):
 
 
 def call_tww(server, *arguments, **variables):
-    """As `run_tww`, but in this process, which spares seconds of imports."""
-    with patch.dict(os.environ, _environment(server, variables)):
-        done = CliRunner(**_STDERR_APART).invoke(app, list(map(str, arguments)), catch_exceptions=False)
-    return subprocess.CompletedProcess(arguments, done.exit_code, done.stdout, done.stderr)
+    """As `run_tww`, but in this process, which spares seconds of imports. Warnings and logs go to pytest."""
+    output, errors = io.StringIO(), io.StringIO()
+    with (
+        patch.dict(os.environ, _environment(server, variables)),
+        patch("sys.argv", ["tww", *map(str, arguments)]),
+        patch("warnings.formatwarning", warnings.formatwarning),
+        contextlib.redirect_stdout(output),
+        contextlib.redirect_stderr(errors),
+        pytest.raises(SystemExit) as ending,
+    ):
+        main()
+    code = ending.value.code or 0
+    if isinstance(code, str):
+        print(code, file=errors)
+        code = 1
+    return subprocess.CompletedProcess(arguments, code, output.getvalue(), errors.getvalue())
 
 
 class Worker:

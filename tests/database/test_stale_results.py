@@ -5,7 +5,7 @@ import pytest
 from neo4j.exceptions import Neo4jError
 
 import tww_neo4j as tww
-from tests.servers import contents, cypher, eventually, held, replace_node, run_tww, value
+from tests.servers import call_tww, contents, cypher, eventually, held, replace_node, value
 
 KEYED = {"nodeLabels": ["Node"], "keyProperty": "id"}
 TWO_COLORS = KEYED | {"k": 2, "writeProperty": "slot"}
@@ -23,8 +23,8 @@ def test_k_can_no_longer_be_met(server, served):
     served.schedules.create("n", "0 2 * * *", "coloring.write", TWO_COLORS)
     cypher(served, "MATCH (s:TwwSchedule) SET s.nextRun = datetime()")
     assert eventually(lambda: served.schedules.list().lastError[0]) == error
-    assert run_tww(server, "job", "wait", served.schedules.list().lastJobId[0]).returncode == 1
-    done = run_tww(server, "run", "coloring.write", "k=2", "writeProperty=other")
+    assert call_tww(server, "job", "wait", served.schedules.list().lastJobId[0]).returncode == 1
+    done = call_tww(server, "run", "coloring.write", "k=2", "writeProperty=other")
     assert (done.returncode, done.stderr) == (1, f"tww: {error}\n")
 
     served.run("coloring.write", TWO_COLORS | {"k": 3})

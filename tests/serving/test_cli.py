@@ -37,7 +37,7 @@ def test_run_on_a_file(ring, tmp_path):
 
 def test_no_cell_becomes_a_formula(tmp_path):
     (tmp_path / "t.csv").write_text('from,to\n=1+1,@SUM(A1)\n-2,"a;=1"\n+3,007\n')
-    done = run_tww(None, "run", "coloring.stream", "--file", tmp_path / "t.csv", "--format", "csv")
+    done = call_tww(None, "run", "coloring.stream", "--file", tmp_path / "t.csv", "--format", "csv")
     assert [row[0] for row in csv.reader(io.StringIO(done.stdout))] == [
         "node",
         "'=1+1",
@@ -85,7 +85,7 @@ def test_load_run_jobs_schedules_and_doctor(server, served, ring, tmp_path):
     call_tww(server, "schedule", "create", "n", "0 2 * * *", "coloring.stats", "timeZone=Europe/Oslo")
     assert "Europe/Oslo" in call_tww(server, "schedule", "list").stdout
     healthy, locked_out = (
-        run_tww(server, "doctor"),
+        call_tww(server, "doctor"),
         run_tww(server, "doctor", NEO4J_PASSWORD="hunter2-secret"),
     )
     assert (healthy.returncode, healthy.stdout.count("ok ")) == (0, 4)
@@ -95,11 +95,11 @@ def test_load_run_jobs_schedules_and_doctor(server, served, ring, tmp_path):
 
 
 def test_plugin_install_replaces_an_older_jar(tmp_path):
-    assert "not a Neo4j home" in run_tww(None, "plugin", "install", tmp_path).stderr
+    assert "not a Neo4j home" in call_tww(None, "plugin", "install", tmp_path).stderr
     (tmp_path / "plugins").mkdir()
     for name in ("tww-neo4j-0.0.1.jar", "apoc.jar"):
         (tmp_path / "plugins" / name).touch()
-    assert "Restart Neo4j" in run_tww(None, "plugin", "install", tmp_path).stdout
+    assert "Restart Neo4j" in call_tww(None, "plugin", "install", tmp_path).stdout
     assert sorted(path.name for path in (tmp_path / "plugins").iterdir()) == ["apoc.jar", JAR_NAME]
 
 
