@@ -204,9 +204,11 @@ def reruns(data: Data) -> Report:
         worst = max(changes, key=changes.__getitem__)
         table.add(solver.__name__, len(changes), f"{changes[worst]:.1%}", worst, max(behind))
         most_changed = max(most_changed, changes[worst])
+    most_behind = table.column("most behind a fresh run").max()
+    lag = f"at most {most_behind}" if most_behind > 0 else "never"
     return table.report(
         f"After a small change to the graph, a rerun changes at most **{most_changed:.1%}** of the nodes. "
-        f"Its value is at most {table.column('most behind a fresh run').max()} behind that of a fresh run."
+        f"Its value is {lag} behind that of a fresh run."
     )
 
 
