@@ -86,18 +86,26 @@ class Report(NamedTuple):
 class Table:
     """Rows also go to standard error as they come, since a benchmark can take many minutes."""
 
-    def __init__(self, *columns: str) -> None:
+    def __init__(self, *columns: str, formats: dict[str, str] | None = None) -> None:
+        """`formats` says how some columns are shown, so that their cells can stay numbers."""
         self.columns, self.rows = columns, []
+        self._formats = formats or {}
+
+    def _shown(self, cells: tuple[Any, ...]) -> str:
+        return _line(
+            format(cell, self._formats[name]) if name in self._formats and cell is not None else cell
+            for name, cell in zip(self.columns, cells)
+        )
 
     def add(self, *cells: Any) -> None:
         self.rows.append(cells)
-        print(_line(cells), file=sys.stderr, flush=True)
+        print(self._shown(cells), file=sys.stderr, flush=True)
 
     def column(self, name: str) -> np.ndarray:
         return np.array([row[self.columns.index(name)] for row in self.rows])
 
     def report(self, verdict: str) -> Report:
-        lines = [_line(self.columns), "|---" * len(self.columns) + "|", *map(_line, self.rows)]
+        lines = [_line(self.columns), "|---" * len(self.columns) + "|", *map(self._shown, self.rows)]
         return Report(verdict, "\n".join(lines))
 
 

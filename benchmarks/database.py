@@ -116,7 +116,11 @@ def round_trip(data: Data) -> Report:
 
 def rates(data: Data) -> Report:
     table = Table(
-        "graph", "pull, relationships a second", "times a record each", "storing over the bare rate"
+        "graph",
+        "pull, relationships a second",
+        "times a record each",
+        "storing over the bare rate",
+        formats={"storing over the bare rate": ".0%"},
     )
     for name, graph in data.graphs(_GRAPHS):
         with loaded(graph) as (_, db):
@@ -132,12 +136,12 @@ def rates(data: Data) -> Report:
             stored, bare = np.median(storing[5:], axis=0)
             pull = np.median([timed(db.pull, **_SUBGRAPH)[1] for _ in range(10)][5:])
             records = median_time(3, ask, db, _RECORDS)
-            table.add(name, graph.edge_count / pull, records / pull, f"{bare / stored:.0%}")
+            table.add(name, graph.edge_count / pull, records / pull, bare / stored)
     slowest = table.column("pull, relationships a second").min()
-    least_share = min(int(share.rstrip("%")) for share in table.column("storing over the bare rate"))
+    least_share = table.column("storing over the bare rate").min()
     return table.report(
         f"A pull reads **{slowest / 1e6:.1f} million** relationships a second or more. "
-        f"A sequence is stored at **{least_share}%** of the server's bare rate or more."
+        f"A sequence is stored at **{least_share:.0%}** of the server's bare rate or more."
     )
 
 

@@ -83,14 +83,20 @@ def _cork_exams(data: Data) -> pd.DataFrame:
 
 def timetable(data: Data) -> Report:
     table = Table(
-        "run", "outcome", "seats in the fullest period", "bound", "seconds to solve", "other exams moved"
+        "run",
+        "outcome",
+        "seats in the fullest period",
+        "bound",
+        "seconds to solve",
+        "other exams moved",
+        formats={"other exams moved": ".1%"},
     )
     exams = _cork_exams(data)
 
     def run(db: tww.Database, name: str, slot: str, rules: dict[str, Any], is_rerun: bool) -> None:
         done = _call(db, "coloring.write", _CORK | rules | {"writeProperty": slot})
         assert list(ask(db, _CORK_FAULTS, slot=slot)[0]) == [0, done["maxLoad"]]
-        moved = f"{(done['nodePropertiesWritten'] - 1) / len(exams):.1%}" if is_rerun else None
+        moved = (done["nodePropertiesWritten"] - 1) / len(exams) if is_rerun else None
         table.add(
             name, done["outcome"], done["maxLoad"], done["loadBound"], done["computeMillis"] / 1000, moved
         )
@@ -116,10 +122,10 @@ def timetable(data: Data) -> Report:
         for at, (name, rules) in enumerate(runs.items()):
             run(db, f"{name}, one more exam", f"slot{at}", rules, is_rerun=True)
     found = (table.column("outcome") == "found").sum()
-    moved = max(float(share.rstrip("%")) for share in table.column("other exams moved") if share)
+    moved = max(share for share in table.column("other exams moved") if share is not None)
     return table.report(
         f"A timetable that keeps every rule is found in **{found} of {len(table.rows)}** runs. "
-        f"One more exam moves at most **{moved}%** of the others."
+        f"One more exam moves at most **{moved:.1%}** of the others."
     )
 
 

@@ -186,8 +186,14 @@ def subgraph(data: Data) -> Report:
 
 
 def reruns(data: Data) -> Report:
-    table = Table("problem", "graphs", "most nodes changed", "on", "most behind a fresh run")
-    most_changed = 0.0
+    table = Table(
+        "problem",
+        "graphs",
+        "most nodes changed",
+        "on",
+        "most behind a fresh run",
+        formats={"most nodes changed": ".1%"},
+    )
     for solver in (tww.independent_set, tww.dominating_set, tww.coloring):
         changes, behind = {}, []
         for name, graph in data.graphs(data.folder_of("real")):
@@ -202,8 +208,8 @@ def reruns(data: Data) -> Report:
             changes[name] = moved / len(graph)
             behind.append((fresh.value - rerun.value) * (1 if solver is tww.independent_set else -1))
         worst = max(changes, key=changes.__getitem__)
-        table.add(solver.__name__, len(changes), f"{changes[worst]:.1%}", worst, max(behind))
-        most_changed = max(most_changed, changes[worst])
+        table.add(solver.__name__, len(changes), changes[worst], worst, max(behind))
+    most_changed = table.column("most nodes changed").max()
     most_behind = table.column("most behind a fresh run").max()
     lag = f"at most {most_behind}" if most_behind > 0 else "never"
     return table.report(
