@@ -11,7 +11,6 @@ import pytest
 
 import tww_neo4j as tww
 from tests.servers import JAVA_OPTIONS, TWW, call_tww, eventually, run_tww, value
-from tww_neo4j.cli import app
 from tww_neo4j.cli.common import parse_settings
 from tww_neo4j.local.plugin import JAR_NAME
 
@@ -178,12 +177,13 @@ def test_serve_answers_calls_and_stops_on_sigterm(tmp_path, monkeypatch):
     eventually(lambda: all(map(is_gone, family)))
 
 
-def test_a_two_sided_table_serves_as_sets_and_warnings_are_shown(tmp_path, capsys):
+def test_a_two_sided_table_serves_as_sets_and_warnings_are_shown(tmp_path):
     (tmp_path / "t.csv").write_text("route,camera\n1,1\n1,2\n2,2\n")
 
     def run(*words):
-        app(["run", *words, "--file", str(tmp_path / "t.csv"), "--format", "json"], standalone_mode=False)
-        return json.loads(capsys.readouterr().out)
+        done = call_tww(None, "run", *words, "--file", tmp_path / "t.csv", "--format", "json")
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
 
     sides = ("--source-label", "Route", "--target-label", "Camera")
     assert run("hittingSet.stream", *sides) == [{"node": ["Camera", 2]}]
